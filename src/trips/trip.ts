@@ -1,0 +1,61 @@
+export const SERVICES = ["yellow", "green", "fhv", "fhvhv"] as const;
+export type Service = (typeof SERVICES)[number];
+
+export const PAYMENTS = ["flex", "card", "cash", "no-charge", "dispute", "unknown", "voided"] as const;
+export type Payment = (typeof PAYMENTS)[number];
+
+/** What can be known of one trip. Times are milliseconds since 1970 UTC. */
+export interface TripFields {
+  service: Service;
+  pickupTime: number;
+  dropoffTime: number | null;
+  pickupZone: number | null;
+  dropoffZone: number | null;
+  pickupLongitude: number | null;
+  pickupLatitude: number | null;
+  dropoffLongitude: number | null;
+  dropoffLatitude: number | null;
+  driver: string | null;
+  taxi: string | null;
+  vendor: string | null;
+  base: string | null;
+  passengers: number | null;
+  miles: number | null;
+  rateCode: number | null;
+  payment: string | null;
+  fareCents: number | null;
+  tipCents: number | null;
+  totalCents: number | null;
+}
+
+/** A record of the `trips` topic. */
+export interface Trip extends TripFields {
+  /** Set by a replay, and null from a live producer. */
+  origin: { file: string; row: number; findings: number } | null;
+}
+
+/** What only a file's reader can know of a row. These bits travel with the trip, and ingest applies the rules. */
+export const FINDINGS = { unreadable: 1, outsidePeriod: 2, duplicate: 4, totalOutlier: 8 } as const;
+
+const PAYMENT_SPELLINGS: Record<Exclude<Payment, "unknown">, string[]> = {
+  flex: ["0", "flex", "flexfare"],
+  card: ["1", "card", "crd", "credit", "cre", "creditcard"],
+  cash: ["2", "cash", "csh", "cas"],
+  "no-charge": ["3", "nocharge", "noc", "no"],
+  dispute: ["4", "dispute", "dis"],
+  voided: ["6", "voided", "voidedtrip"],
+};
+const paymentBySpelling = new Map(
+  Object.entries(PAYMENT_SPELLINGS).flatMap(([payment, spellings]) =>
+    spellings.map((spelling) => [spelling, payment as Payment] as const),
+  ),
+);
+
+export function paymentOf(text: string): Payment {
+  return paymentBySpelling.get(text.toLowerCase().replace(/(?<=[a-z])[\s_-]+/g, "")) ?? "unknown";
+}
+
+/** Rounds half away from zero as the decimal is written: the nudge lifts 1.015, stored as 1.01499…, to 102. */
+export function toHundredths(value: number): number {
+  return Math.trunc(value * 100 + (value < 0 ? -0.500_000_001 : 0.500_000_001)) + 0;
+}
