@@ -1,0 +1,45 @@
+import { parse } from "csv-parse/sync";
+import { InputError, messageOf } from "../errors.ts";
+import { columnKey, findHeader } from "./header.ts";
+import { usesDecimalComma } from "./numbers.ts";
+
+const ROWS_TO_JUDGE_DECIMALS = 1000;
+
+/** A table small enough to hold in memory. */
+export interface Table {
+  /** Column keys, as `columnKey` gives them. */
+  names: string[];
+  rows: { line: number; cells: string[] }[];
+  decimalComma: boolean;
+}
+
+/** Reads delimited text below its header, wherever that stands. Gives undefined where no line is the header. */
+export function parseTable(text: string, fileName: string, isHeader: (names: string[]) => boolean): Table | undefined {
+  const header = findHeader(text, (cells) => isHeader(cells.map(columnKey)));
+  if (!header) return undefined;
+
+  const linesToSkip = header.linesAbove + 1;
+  const body = text.replace(/\r\n?/g, "\n").split("\n").slice(linesToSkip).join("\n");
+  const rows: Table["rows"] = [];
+  try {
+    parse(body, {
+      delimiter: header.delimiter,
+      relax_column_count: true,
+      relax_quotes: true,
+      trim: true,
+      on_record(cells, { lines }) {
+        const isFence = cells.length === 1 && cells[0] === "```";
+        if (cells.some((cell) => cell.trim() !== "") && !isFence) {
+          rows.push({ line: lines + linesToSkip, cells: cells.map((cell) => cell.trim()) });
+        }
+        return null;
+      },
+    });
+  } catch (error) {
+    const line = (rows.at(-1)?.line ?? linesToSkip) + 1;
+    const cause = messageOf(error).split(":")[0]?.toLowerCase();
+    throw new InputError(`${fileName} is broken near line ${line} (${cause}): mend its quotes or save it again.`);
+  }
+  const decimalComma = usesDecimalComma(rows.slice(0, ROWS_TO_JUDGE_DECIMALS).flatMap((row) => row.cells));
+  return { names: header.cells.map(columnKey), rows, decimalComma };
+}
