@@ -1,0 +1,29 @@
+export interface Link {
+  to: number;
+  metres: number;
+}
+
+/** The links that leave each zone. Every link is listed from both ends, and is at least a metre long. */
+export type Graph = ReadonlyMap<number, readonly Link[]>;
+
+/** The zones that can all be reached from one another. Of two sets of one size, the one listed first. */
+export function largestConnected(graph: Graph): Graph {
+  const placed = new Set<number>();
+  let largest = new Set<number>();
+  for (const zone of graph.keys()) {
+    if (placed.has(zone)) continue;
+    const reached = reachableFrom(zone, graph);
+    for (const member of reached) placed.add(member);
+    if (reached.size > largest.size) largest = reached;
+  }
+  return new Map([...graph].filter(([zone]) => largest.has(zone)));
+}
+
+function reachableFrom(start: number, graph: Graph): Set<number> {
+  const reached = new Set([start]);
+  // A Set's iterator also visits what is added on the way, so it serves as the queue.
+  for (const zone of reached) {
+    for (const { to } of graph.get(zone)!) reached.add(to);
+  }
+  return reached;
+}

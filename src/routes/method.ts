@@ -1,0 +1,27 @@
+import type { Demand } from "./demand.ts";
+import type { Network } from "./network.ts";
+import type { Path } from "./shortest-paths.ts";
+
+export interface PlanOptions {
+  /** The most routes to choose. */
+  k: number;
+  /** Paths with fewer stops are not considered. */
+  minStops: number;
+}
+
+export interface Route extends Path {
+  /** The trips that it would carry if it were the only route. */
+  coverageCount: number;
+  /** Those of them that no route before it carries. */
+  addedTrips: number;
+}
+
+export interface Choice {
+  routes: Route[];
+}
+
+/**
+ * A way to choose routes: a pure function, which may be asynchronous so that it can load a solver. It counts its
+ * routes' trips itself, because what it means for a route to carry a trip is part of the method.
+ */
+export type Method = (demand: Demand, network: Network, options: PlanOptions) => Choice | Promise<Choice>;

@@ -1,0 +1,44 @@
+import { type Area, areaNetwork } from "./areas.ts";
+import { coverageCount } from "./coverage.ts";
+import { type Demand, pairIndex } from "./demand.ts";
+import type { Path } from "./shortest-paths.ts";
+
+export interface RankedPath extends Path {
+  /** Trips from the first zone to the last. */
+  frequency: number;
+  /** Trips between any two of its zones, in its direction. */
+  coverageCount: number;
+}
+
+/** The shortest path of each planned pair that has trips, best coverage first. */
+export function travelledPaths(demand: Demand, area: Area): RankedPath[] {
+  return rankTravelled(areaNetwork(area).paths, demand);
+}
+
+export function rankTravelled(paths: readonly Path[], demand: Demand): RankedPath[] {
+  const travelled: RankedPath[] = [];
+  for (const { zones, metres } of paths) {
+    const frequency = demand[pairIndex(zones[0]!, zones.at(-1)!)]!;
+    if (frequency === 0) continue;
+    // The zones are copied because a network's own paths are shared by every later plan.
+    travelled.push({ zones: zones.slice(), metres, frequency, coverageCount: coverageCount(zones, demand) });
+  }
+  return travelled.sort(byCoverage);
+}
+
+export function byCoverage(a: RankedPath, b: RankedPath): number {
+  return b.coverageCount - a.coverageCount || byStops(a.zones, b.zones);
+}
+
+export function byFrequency(a: RankedPath, b: RankedPath): number {
+  return b.frequency - a.frequency || byStops(a.zones, b.zones);
+}
+
+/** More stops first, then lower zone ids from the first on. No two different paths tie. */
+function byStops(a: readonly number[], b: readonly number[]): number {
+  if (a.length !== b.length) return b.length - a.length;
+  for (let stop = 0; stop < a.length; stop++) {
+    if (a[stop] !== b[stop]) return a[stop]! - b[stop]!;
+  }
+  return 0;
+}
