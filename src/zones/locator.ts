@@ -1,0 +1,100 @@
+// A polygon test costs about a microsecond, and every trip needs two places. So a coarse grid remembers the answer for
+// each stretch that no boundary crosses. Taxis stop on the very streets that boundaries follow, so a crossed cell gets
+// a fine grid of its own when a point first falls in it. Only a point in a crossed fine cell is tested every time.
+
+import { booleanPointInPolygon } from "@turf/boolean-point-in-polygon";
+import type { Polygon as GeoJsonPolygon } from "geojson";
+import { boxOfEdge, edgesOf, indexByBox } from "./edges.ts";
+import { MISSING_ZONE, OUTSIDE_ZONE } from "./gazetteer.ts";
+import { type Box, boxOf } from "./geometry.ts";
+import { boxOfCell, CROSSED, cellAt, createGrid, flood, type Grid, MARGIN_DEGREES, UNASKED } from "./grid.ts";
+import type { Outline } from "./outlines.ts";
+import { PLACE_COUNT, placeOfBorough } from "./places.ts";
+
+/** Over the city, a coarse cell is about 90 m wide and a fine one 3 m. */
+const COARSE_SIDE = 512;
+const FINE_SIDE = 32;
+/** Bounds memory at about 80 MB. TLC's zones cross fewer coarse cells than this. */
+const MAX_FINE_GRIDS = 32_768;
+
+/** One polygon of an outline. */
+interface Part {
+  rank: number;
+  place: number;
+  box: Box;
+  geometry: GeoJsonPolygon;
+}
+
+/** A crossed coarse cell, with the only parts that a point in it can lie in. */
+interface Detail {
+  grid: Grid;
+  parts: Part[];
+}
+
+/** Finds the place of a point. Boundaries count as inside, and of two outlines that hold a point the earlier wins. */
+export function createLocator(outlines: readonly Outline[]): (longitude: number, latitude: number) => number {
+  const parts = partsOf(outlines);
+  if (parts.length === 0) return (x, y) => (x && y ? OUTSIDE_ZONE : MISSING_ZONE);
+
+  const edges = parts.flatMap((part) => edgesOf(part, [part.geometry.coordinates]));
+  const edgesNear = indexByBox(edges, boxOfEdge);
+  const partsNear = indexByBox(parts, ({ box }) => box);
+  const partsIn = (box: Box) => partsNear(box, MARGIN_DEGREES).sort((a, b) => a.rank - b.rank);
+  // A coarse cell holds a place, or PLACE_COUNT plus an index into `details`.
+  const coarse = createGrid(boxOf(outlines.flatMap(({ polygons }) => polygons)), COARSE_SIDE, edges);
+  const details: Detail[] = [];
+
+  function detailOf(box: Box, x: number, y: number): Detail {
+    const crossing = edgesNear(box, MARGIN_DEGREES);
+    const bordering = new Set(crossing.map(({ owner }) => owner));
+    // A part whose boundary misses the cell holds all of it or none, and any one point tells which.
+    const possible = partsIn(box).filter((part) => bordering.has(part) || holds(part, x, y));
+    return { grid: createGrid(box, FINE_SIDE, crossing), parts: possible };
+  }
+
+  function learnCell(cell: number, x: number, y: number): number {
+    const box = boxOfCell(coarse, cell);
+    if (coarse.cells[cell] === UNASKED) flood(coarse, cell, placeAmong(partsIn(box), x, y));
+    else if (details.length === MAX_FINE_GRIDS) return placeAmong(partsIn(box), x, y);
+    else coarse.cells[cell] = PLACE_COUNT + details.push(detailOf(box, x, y)) - 1;
+    return coarse.cells[cell]!;
+  }
+
+  return (x, y) => {
+    if (!x || !y) return MISSING_ZONE;
+    if (x < coarse.west || x > coarse.east || y < coarse.south || y > coarse.north) return OUTSIDE_ZONE;
+    const cell = cellAt(coarse, x, y);
+    let known = coarse.cells[cell]!;
+    if (known === UNASKED || known === CROSSED) known = learnCell(cell, x, y);
+    return known < PLACE_COUNT ? known : placeInDetail(details[known - PLACE_COUNT]!, x, y);
+  };
+}
+
+function partsOf(outlines: readonly Outline[]): Part[] {
+  return outlines.flatMap(({ zone, borough, polygons }, rank) =>
+    polygons.map((coordinates) => ({
+      rank,
+      place: zone ?? placeOfBorough(borough),
+      box: boxOf([coordinates]),
+      geometry: { type: "Polygon" as const, coordinates },
+    })),
+  );
+}
+
+function placeInDetail({ grid, parts }: Detail, x: number, y: number): number {
+  const cell = cellAt(grid, x, y);
+  const known = grid.cells[cell]!;
+  if (known !== UNASKED && known !== CROSSED) return known;
+  const place = placeAmong(parts, x, y);
+  if (known === UNASKED) flood(grid, cell, place);
+  return place;
+}
+
+function placeAmong(parts: Part[], x: number, y: number): number {
+  for (const part of parts) if (holds(part, x, y)) return part.place;
+  return OUTSIDE_ZONE;
+}
+
+function holds({ geometry }: Part, x: number, y: number): boolean {
+  return booleanPointInPolygon([x, y], geometry);
+}

@@ -1,0 +1,105 @@
+import type { Position } from "geojson";
+import { InputError } from "../errors.ts";
+import { columnKey } from "../files/header.ts";
+import { parseTable } from "../files/table.ts";
+import type { Polygon } from "./geometry.ts";
+import { looksLikeWkt, parseWkt } from "./wkt.ts";
+
+/** One feature or row of an outline file, whatever its format, still in the file's own coordinates. */
+export interface Shape {
+  /** How a message names it: "line 7", "feature 12". */
+  label: string;
+  /** By `columnKey`, with empty ones left out. */
+  properties: Map<string, string>;
+  polygons: Polygon[];
+}
+
+export interface ShapeFile {
+  shapes: Shape[];
+  /** The text of a shapefile's .prj. */
+  projection?: string;
+}
+
+export const USE_TLC_OUTLINES = "use TLC's taxi_zones.zip, or the same outlines as GeoJSON or as CSV with WKT";
+
+const TELLING_COLUMNS = new Set(["thegeom", "geom", "geometry", "wkt", "locationid"]);
+
+export function shapesOfText(text: string, path: string): Shape[] {
+  return text.trimStart().startsWith("{") ? shapesOfGeoJson(parseJson(text, path), path) : shapesOfCsv(text, path);
+}
+
+function parseJson(text: string, path: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new InputError(`${path} is not valid JSON, and may be cut off: download or export it again.`);
+  }
+}
+
+export function shapesOfGeoJson(json: unknown, path: string): Shape[] {
+  const features = field(json, "type") === "Feature" ? [json] : field(json, "features");
+  if (!Array.isArray(features)) {
+    throw new InputError(`${path} is JSON but not a GeoJSON FeatureCollection: ${USE_TLC_OUTLINES}.`);
+  }
+  return features.map((feature, index) => {
+    const label = `feature ${index + 1}`;
+    const polygons = polygonsOf(field(feature, "geometry"));
+    if (!isListOf(polygons, (rings) => isListOf(rings, (ring) => isListOf(ring, isPosition)))) {
+      throw new InputError(`${path} has broken coordinates in ${label}: download or export it again.`);
+    }
+    return { label, properties: propertiesOf(Object.entries(field(feature, "properties") ?? {})), polygons };
+  });
+}
+
+/** Points and lines enclose nothing, so they give no polygons. */
+function polygonsOf(geometry: unknown): unknown {
+  const parts = field(geometry, "geometries");
+  if (Array.isArray(parts)) return parts.flatMap(polygonsOf);
+  if (field(geometry, "type") === "Polygon") return [field(geometry, "coordinates")];
+  return field(geometry, "type") === "MultiPolygon" ? field(geometry, "coordinates") : [];
+}
+
+function shapesOfCsv(text: string, path: string): Shape[] {
+  const table = parseTable(text, path, (names) => names.some((name) => TELLING_COLUMNS.has(name)));
+  if (!table) throw new InputError(`${path} holds no zone outlines: ${USE_TLC_OUTLINES}.`);
+  const { names, rows } = table;
+
+  const outlineColumn = names.findIndex((_, column) => rows.some(({ cells }) => looksLikeWkt(cells[column] ?? "")));
+  if (outlineColumn < 0) {
+    const lookup = names.includes("servicezone") ? "is the zone lookup table, which " : "";
+    throw new InputError(`${path} ${lookup}has no column of outlines: ${USE_TLC_OUTLINES}.`);
+  }
+
+  return rows.map(({ line, cells }) => {
+    const wkt = cells[outlineColumn];
+    const polygons = wkt ? parseWkt(wkt) : [];
+    if (!polygons) {
+      throw new InputError(
+        `${path} has a broken WKT outline on line ${line}, as when a spreadsheet cuts a long cell: download it again.`,
+      );
+    }
+    const properties = propertiesOf(names.map((name, column) => [name, cells[column]]));
+    return { label: `line ${line}`, properties, polygons };
+  });
+}
+
+function propertiesOf(entries: [string, unknown][]): Map<string, string> {
+  const properties = new Map<string, string>();
+  for (const [name, value] of entries) {
+    const text = typeof value === "string" || typeof value === "number" ? String(value).trim() : "";
+    if (text) properties.set(columnKey(name), text);
+  }
+  return properties;
+}
+
+function field(value: unknown, name: string): unknown {
+  return typeof value === "object" && value !== null ? Reflect.get(value, name) : undefined;
+}
+
+function isListOf<Item>(value: unknown, isItem: (item: unknown) => item is Item): value is Item[] {
+  return Array.isArray(value) && value.every(isItem);
+}
+
+function isPosition(value: unknown): value is Position {
+  return Array.isArray(value) && Number.isFinite(value[0]) && Number.isFinite(value[1]);
+}
