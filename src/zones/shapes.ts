@@ -86,7 +86,9 @@ function shapesOfCsv(text: string, path: string): Shape[] {
 function propertiesOf(entries: [string, unknown][]): Map<string, string> {
   const properties = new Map<string, string>();
   for (const [name, value] of entries) {
-    const text = typeof value === "string" || typeof value === "number" ? String(value).trim() : "";
+    if (typeof value !== "string" && typeof value !== "number") continue;
+    // Some tools pad a .dbf's fields with zero bytes.
+    const text = String(value).replaceAll("\0", "").trim();
     if (text) properties.set(columnKey(name), text);
   }
   return properties;
