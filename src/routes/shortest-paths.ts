@@ -25,7 +25,7 @@ export function shortestPaths(graph: Graph): Path[] {
   return paths;
 }
 
-/** Dijkstra's search, run backwards so that a tie is settled by the next stop. With so few zones a scan beats a heap. */
+/** Dijkstra's search, run backwards so that a tie is settled by the next stop. So few zones need no heap. */
 function waysTo(last: number, graph: Graph): { metres: Float64Array; next: Uint16Array } {
   const metres = new Float64Array(ZONE_SLOTS).fill(Infinity);
   const next = new Uint16Array(ZONE_SLOTS);
