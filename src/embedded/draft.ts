@@ -1,0 +1,75 @@
+import type { LogRecord, TopicPartition, TopicSpec } from "../stream/log.ts";
+import { bytesOf, EMPTY_PARTITION, type Partition, trimmed } from "./partition.ts";
+import { encodeSegment } from "./segment.ts";
+import type { Catalogue } from "./storage.ts";
+
+/** The next state of the log. Readers go on seeing the old catalogue until this one is on disk. */
+export class Draft {
+  readonly catalogue: Catalogue;
+  readonly added = new Map<number, Buffer>();
+  readonly removed: number[] = [];
+
+  constructor(base: Catalogue) {
+    this.catalogue = { ...base, topics: { ...base.topics }, groups: structuredClone(base.groups) };
+  }
+
+  createTopic(spec: TopicSpec): void {
+    const partitions = this.catalogue.topics[spec.name]?.partitions ?? Array(spec.partitions).fill(EMPTY_PARTITION);
+    this.catalogue.topics[spec.name] = { spec, partitions };
+  }
+
+  append(where: TopicPartition, records: LogRecord[]): void {
+    const partition = partitionIn(this.catalogue, where);
+    const segment = this.addSegment(records);
+    this.replace(where, { ...partition, end: segment.end, segments: [...partition.segments, segment] });
+  }
+
+  rewrite(where: TopicPartition, batches: LogRecord[][]): void {
+    const segments = batches.map((records) => this.addSegment(records));
+    this.replace(where, { ...partitionIn(this.catalogue, where), segments, compactedBytes: bytesOf(segments) });
+  }
+
+  commitOffset(group: string, where: TopicPartition, offset: number): void {
+    const offsets = this.catalogue.groups[group] ?? {};
+    const byPartition = offsets[where.topic] ?? topicIn(this.catalogue, where.topic).partitions.map(() => 0);
+    this.catalogue.groups[group] = { ...offsets, [where.topic]: byPartition.with(where.partition, offset) };
+  }
+
+  /** Deletes what the partition need not keep any longer. */
+  trim(where: TopicPartition): void {
+    const { keeps, readers } = topicIn(this.catalogue, where.topic).spec;
+    const offsets = readers.map((group) => this.catalogue.groups[group]?.[where.topic]?.[where.partition] ?? 0);
+    const passedOffset = offsets.length > 0 ? Math.min(...offsets) : 0;
+    this.replace(where, trimmed(partitionIn(this.catalogue, where), keeps, passedOffset));
+  }
+
+  private addSegment(records: LogRecord[]) {
+    const id = this.catalogue.nextSegmentId++;
+    const segment = encodeSegment(records);
+    this.added.set(id, segment);
+    return { id, end: records.at(-1)!.offset + 1, bytes: segment.length };
+  }
+
+  private replace(where: TopicPartition, next: Partition): void {
+    const { spec, partitions } = topicIn(this.catalogue, where.topic);
+    // Segments only ever leave from the front.
+    const firstKeptId = next.segments[0]?.id ?? Number.POSITIVE_INFINITY;
+    for (const { id } of partitions[where.partition]!.segments) {
+      if (id >= firstKeptId) break;
+      if (!this.added.delete(id)) this.removed.push(id);
+    }
+    this.catalogue.topics[where.topic] = { spec, partitions: partitions.with(where.partition, next) };
+  }
+}
+
+export function topicIn(catalogue: Catalogue, name: string) {
+  const topic = catalogue.topics[name];
+  if (!topic) throw new Error(`There is no topic ${name}.`);
+  return topic;
+}
+
+export function partitionIn(catalogue: Catalogue, { topic, partition }: TopicPartition): Partition {
+  const found = topicIn(catalogue, topic).partitions[partition];
+  if (!found) throw new Error(`Topic ${topic} has no partition ${partition}.`);
+  return found;
+}

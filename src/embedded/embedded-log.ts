@@ -1,0 +1,173 @@
+import { EventEmitter, once } from "node:events";
+import {
+  assertBatchFits,
+  type Commit,
+  type Extent,
+  FencedError,
+  type Fetched,
+  type Log,
+  type LogRecord,
+  type Membership,
+  OffsetLostError,
+  type Position,
+  partitionId,
+  type TopicPartition,
+  type TopicSpec,
+  type Writer,
+} from "../stream/log.ts";
+import { Draft, partitionIn, topicIn } from "./draft.ts";
+import { compacted, needsCompaction, type SegmentRef } from "./partition.ts";
+import { decodeSegment } from "./segment.ts";
+import { type Catalogue, damaged, Storage } from "./storage.ts";
+
+const MAX_READ_BYTES = 2 * 2 ** 20;
+
+/** A log for one process, in a classic-level folder. A commit is one LevelDB batch. */
+export class EmbeddedLog implements Log {
+  private readonly appended = new EventEmitter().setMaxListeners(0);
+  private readonly currentWriters = new Map<string, Writer>();
+  private writing: Promise<unknown> = Promise.resolve();
+  private writeFailure: unknown;
+
+  private constructor(
+    private readonly storage: Storage,
+    private catalogue: Catalogue,
+  ) {}
+
+  static async open(folder: string, { durable }: { durable: boolean }): Promise<EmbeddedLog> {
+    const storage = await Storage.open(folder, durable);
+    try {
+      return new EmbeddedLog(storage, await storage.readCatalogue());
+    } catch (error) {
+      await storage.close();
+      throw error;
+    }
+  }
+
+  async createTopics(specs: TopicSpec[]): Promise<void> {
+    await this.change((draft) => {
+      for (const spec of specs) draft.createTopic(spec);
+    });
+  }
+
+  async topicNames(): Promise<string[]> {
+    return Object.keys(this.catalogue.topics);
+  }
+
+  async openWriter(id: string): Promise<Writer> {
+    const writer: Writer = {
+      commit: async (commit) => {
+        if (this.currentWriters.get(id) !== writer) throw new FencedError(`Another writer has opened ${id}.`);
+        return this.commit(commit);
+      },
+      close: async () => {},
+    };
+    this.currentWriters.set(id, writer);
+    // What the previous writer has already handed in must be visible before this one reads its state.
+    await this.writing;
+    return writer;
+  }
+
+  async read(from: Position, signal: AbortSignal): Promise<Fetched> {
+    for (;;) {
+      signal.throwIfAborted();
+      const { start, end, segments } = partitionIn(this.catalogue, from);
+      if (from.offset < start || from.offset > end) throw new OffsetLostError(from);
+      if (from.offset === end) {
+        await once(this.appended, partitionId(from), { signal });
+        continue;
+      }
+      let bytes = 0;
+      const wanted: SegmentRef[] = [];
+      for (const segment of segments) {
+        if (segment.end <= from.offset || bytes >= MAX_READ_BYTES) continue;
+        wanted.push(segment);
+        bytes += segment.bytes;
+      }
+      const records = await this.recordsOf(wanted, from.offset);
+      const nextOffset = wanted.at(-1)!.end;
+      if (records) return { records, nextOffset, caughtUp: nextOffset === partitionIn(this.catalogue, from).end };
+      // Either a commit has just compacted these segments away, or they are lost.
+      await this.writing;
+      if (partitionIn(this.catalogue, from).segments.includes(wanted[0]!)) throw this.segmentLost(from);
+    }
+  }
+
+  async extents(topic: string): Promise<Extent[]> {
+    return topicIn(this.catalogue, topic).partitions.map(({ start, end }) => ({ start, end }));
+  }
+
+  async committed(group: string, topic: string): Promise<number[]> {
+    return this.catalogue.groups[group]?.[topic] ?? topicIn(this.catalogue, topic).partitions.map(() => 0);
+  }
+
+  /** The folder's lock admits one process, so a group has one member, which gets everything. */
+  async join(_group: string, partitions: TopicPartition[], onAssigned: (mine: TopicPartition[]) => void) {
+    onAssigned(partitions);
+    return { leave: async () => {} } satisfies Membership;
+  }
+
+  async close(): Promise<void> {
+    await this.writing;
+    await this.storage.close();
+  }
+
+  private async commit({ batches, consumed }: Commit): Promise<Position[]> {
+    batches.forEach(assertBatchFits);
+    const written = new Map<string, Position>();
+    await this.change((draft) => {
+      const timestampMs = Date.now();
+      for (const { entries, ...where } of batches) {
+        if (entries.length === 0) continue;
+        const { end } = partitionIn(draft.catalogue, where);
+        draft.append(
+          where,
+          entries.map(({ key, value }, index) => ({ key, value, offset: end + index, timestampMs })),
+        );
+        written.set(partitionId(where), { ...where, offset: end + entries.length });
+      }
+      for (const position of consumed?.positions ?? []) draft.commitOffset(consumed!.group, position, position.offset);
+      for (const where of [...written.values(), ...(consumed?.positions ?? [])]) draft.trim(where);
+    });
+    for (const id of written.keys()) this.appended.emit(id);
+    for (const where of written.values()) await this.compactIfDue(where);
+    return [...written.values()];
+  }
+
+  private async compactIfDue(where: TopicPartition): Promise<void> {
+    const { keeps } = topicIn(this.catalogue, where.topic).spec;
+    if (keeps !== "last-per-key" || !needsCompaction(partitionIn(this.catalogue, where))) return;
+    await this.change(async (draft) => {
+      const records = await this.recordsOf(partitionIn(draft.catalogue, where).segments, 0);
+      if (!records) throw this.segmentLost(where);
+      draft.rewrite(where, compacted(records));
+    });
+  }
+
+  /** Changes take turns, and each becomes visible only once it is stored. */
+  private change(edit: (draft: Draft) => void | Promise<void>): Promise<void> {
+    const turn = this.writing.then(async () => {
+      // LevelDB may have logged half of a failed batch, and would drop whatever follows it on recovery.
+      if (this.writeFailure) throw this.writeFailure;
+      const draft = new Draft(this.catalogue);
+      await edit(draft);
+      await this.storage.write(draft.catalogue, draft.added, draft.removed).catch((error) => {
+        this.writeFailure = error;
+        throw error;
+      });
+      this.catalogue = draft.catalogue;
+    });
+    this.writing = turn.catch(() => {});
+    return turn;
+  }
+
+  private async recordsOf(segments: SegmentRef[], fromOffset: number): Promise<LogRecord[] | undefined> {
+    const stored = await Promise.all(segments.map(({ id }) => this.storage.readSegment(id)));
+    if (stored.includes(undefined)) return undefined;
+    return ([] as LogRecord[]).concat(...stored.map((segment) => decodeSegment(segment!, fromOffset)));
+  }
+
+  private segmentLost(where: TopicPartition): Error {
+    return damaged(this.storage.folder, `records of ${partitionId(where)} are gone`);
+  }
+}

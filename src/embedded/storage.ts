@@ -1,0 +1,133 @@
+import { crc32 } from "node:zlib";
+import { ClassicLevel } from "classic-level";
+import { codeOf, InputError, messageOf } from "../errors.ts";
+import type { TopicSpec } from "../stream/log.ts";
+import type { Partition } from "./partition.ts";
+import { isIntact } from "./segment.ts";
+
+const FORMAT = 1;
+const CATALOGUE_KEY = "catalogue";
+/** Readers that keep up find new segments here, and never touch the disk. */
+const CACHE_BYTES = 16 * 2 ** 20;
+
+/**
+ * Everything but the records. It is small, and each commit writes all of it as one value,
+ * so a damaged folder can lose whole commits at its end but cannot show a part of one.
+ */
+export interface Catalogue {
+  format: number;
+  nextSegmentId: number;
+  topics: Record<string, { spec: TopicSpec; partitions: Partition[] }>;
+  /** Committed offsets by group, topic and partition. */
+  groups: Record<string, Record<string, number[]>>;
+}
+
+const segmentKey = (id: number) => `segment/${String(id).padStart(16, "0")}`;
+
+/** The embedded log's LevelDB folder: a catalogue, and the segments that it names. */
+export class Storage {
+  private readonly cache = new Map<number, Buffer>();
+  private cachedBytes = 0;
+
+  private constructor(
+    private readonly db: ClassicLevel<string, Buffer>,
+    private readonly durable: boolean,
+  ) {}
+
+  /** A `durable` commit waits for the disk, and so outlasts a power cut. */
+  static async open(folder: string, durable: boolean): Promise<Storage> {
+    // Packed columns barely compress, and most are deleted within seconds.
+    const db = new ClassicLevel<string, Buffer>(folder, {
+      valueEncoding: "buffer",
+      compression: false,
+      writeBufferSize: 16 * 2 ** 20,
+      maxFileSize: 16 * 2 ** 20,
+      maxOpenFiles: 74,
+    });
+    await db.open().catch((error) => Promise.reject(explain(folder, error.cause ?? error)));
+    return new Storage(db, durable);
+  }
+
+  async readCatalogue(): Promise<Catalogue> {
+    const stored = await this.db.get(CATALOGUE_KEY).catch((error) => Promise.reject(explain(this.folder, error)));
+    if (!stored) {
+      if ((await this.db.keys({ limit: 1 }).all()).length > 0) throw damaged(this.folder, "its catalogue is gone");
+      return { format: FORMAT, nextSegmentId: 0, topics: {}, groups: {} };
+    }
+    if (!isIntact(stored)) throw damaged(this.folder, "its catalogue fails its checksum");
+    const catalogue: Catalogue = JSON.parse(stored.toString("utf8", 4));
+    if (catalogue.format > FORMAT) {
+      throw new InputError(
+        `${this.folder} has format ${catalogue.format}, and this hailstream reads up to format ${FORMAT}: upgrade hailstream.`,
+      );
+    }
+    return catalogue;
+  }
+
+  /** Gives undefined for a segment that has been deleted. */
+  async readSegment(id: number): Promise<Buffer | undefined> {
+    const cached = this.cache.get(id);
+    if (cached) return cached;
+    const stored = await this.db
+      .get(segmentKey(id), { fillCache: false })
+      .catch((error) => Promise.reject(explain(this.folder, error)));
+    if (stored && !isIntact(stored)) throw damaged(this.folder, `segment ${id} fails its checksum`);
+    return stored;
+  }
+
+  /** One LevelDB batch, so all of it or none. */
+  async write(catalogue: Catalogue, added: Map<number, Buffer>, removed: number[]): Promise<void> {
+    const sealed = Buffer.from(`....${JSON.stringify(catalogue)}`);
+    sealed.writeUInt32LE(crc32(sealed.subarray(4)));
+    const batch = this.db.batch().put(CATALOGUE_KEY, sealed);
+    for (const [id, segment] of added) batch.put(segmentKey(id), segment);
+    for (const id of removed) batch.del(segmentKey(id));
+    await batch.write({ sync: this.durable }).catch((error) => Promise.reject(explain(this.folder, error)));
+
+    for (const [id, segment] of added) {
+      this.cache.set(id, segment);
+      this.cachedBytes += segment.length;
+    }
+    for (const id of removed) this.evict(id);
+    for (const oldest of this.cache.keys()) {
+      if (this.cachedBytes <= CACHE_BYTES) break;
+      this.evict(oldest);
+    }
+  }
+
+  get folder(): string {
+    return this.db.location;
+  }
+
+  /** LevelDB frees the space of deleted segments only when it compacts, so a folder that stays is compacted now. */
+  async close(): Promise<void> {
+    if (this.durable && this.db.status === "open") await this.db.compactRange("a", "z");
+    await this.db.close();
+  }
+
+  private evict(id: number): void {
+    this.cachedBytes -= this.cache.get(id)?.length ?? 0;
+    this.cache.delete(id);
+  }
+}
+
+export function damaged(folder: string, cause: string): Error {
+  return new Error(
+    `The log in ${folder} is damaged (${cause}): restore it from a copy, or delete it and replay again.`,
+  );
+}
+
+function explain(folder: string, error: unknown): Error {
+  const cause = messageOf(error);
+  if (codeOf(error) === "LEVEL_LOCKED") {
+    return new InputError(`${folder} is in use by another process: stop that one, or ask its server with --url.`);
+  }
+  if (codeOf(error) === "LEVEL_CORRUPTION") return damaged(folder, cause);
+  if (/no space left|quota exceeded/i.test(cause)) {
+    return new Error(`The disk that holds ${folder} is full: free some space and run the same command again.`);
+  }
+  if (/permission denied|read-only file system|not a directory|EEXIST|ENOENT/i.test(cause)) {
+    return new InputError(`${folder} cannot be written (${cause}): give --data a folder that you may write to.`);
+  }
+  return new Error(`The log in ${folder} cannot be used (${cause}): check the disk and run the same command again.`);
+}

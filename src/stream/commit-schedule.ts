@@ -1,0 +1,44 @@
+const MIN_INTERVAL_MS = 100;
+const MAX_INTERVAL_MS = 5000;
+/** Input that flows faster than this is a bulk load, where each commit rewrites most keys and nobody needs each one. */
+const BULK_BYTES_PER_MS = 1000;
+/** A bulk load that pauses this long is taken to be over. */
+const QUIET_MS = 250;
+/** Preparing commits may take a tenth of a task's time. */
+const COST_FACTOR = 10;
+/** Bounds what a crash repeats, and the input that the log must keep meanwhile. */
+const MAX_INPUT_BYTES = 64 * 2 ** 20;
+const MAX_OUTPUT_BYTES = 8 * 2 ** 20;
+
+/** Decides when a task commits: about every 100 ms when caught up, and up to 5 s apart under load. */
+export class CommitSchedule {
+  private committedAtMs = Number.NEGATIVE_INFINITY;
+  private costMs = 0;
+  private pending: { sinceMs: number; lastInputMs: number; bytes: number; caughtUp: boolean } | undefined;
+
+  get hasPending(): boolean {
+    return this.pending !== undefined;
+  }
+
+  noteInput(nowMs: number, bytes: number, caughtUp: boolean): void {
+    const { sinceMs, bytes: bytesBefore } = this.pending ?? { sinceMs: nowMs, bytes: 0 };
+    this.pending = { sinceMs, lastInputMs: nowMs, bytes: bytesBefore + bytes, caughtUp };
+  }
+
+  noteCommit(nowMs: number, costMs: number): void {
+    this.pending = undefined;
+    this.committedAtMs = nowMs;
+    this.costMs = costMs;
+  }
+
+  isDue(nowMs: number, outputBytes: number, hurried: boolean): boolean {
+    if (!this.pending) return false;
+    const { sinceMs, lastInputMs, bytes, caughtUp } = this.pending;
+    if (nowMs - sinceMs >= MAX_INTERVAL_MS || bytes >= MAX_INPUT_BYTES || outputBytes >= MAX_OUTPUT_BYTES) return true;
+    if (!caughtUp) return false;
+    if (hurried) return true;
+    const rested = nowMs - this.committedAtMs >= Math.max(MIN_INTERVAL_MS, COST_FACTOR * this.costMs);
+    const isBulk = bytes > (nowMs - sinceMs) * BULK_BYTES_PER_MS && nowMs - lastInputMs < QUIET_MS;
+    return rested && !isBulk;
+  }
+}

@@ -1,0 +1,124 @@
+/** Kafka refuses a batch of about 1 MB. Both logs refuse a record or a batch over this size. */
+export const MAX_BATCH_BYTES = 512_000;
+
+export interface TopicPartition {
+  topic: string;
+  partition: number;
+}
+
+/** A place in a partition: `offset` is the next record to read. */
+export interface Position extends TopicPartition {
+  offset: number;
+}
+
+export interface Entry {
+  key: string | null;
+  /** Null deletes the key from a compacted topic. */
+  value: Buffer | null;
+}
+
+export interface LogRecord extends Entry {
+  offset: number;
+  timestampMs: number;
+}
+
+export interface Batch extends TopicPartition {
+  entries: Entry[];
+}
+
+export interface TopicSpec {
+  name: string;
+  partitions: number;
+  /** The last value of each key, everything that `readers` still need, or the newest few megabytes. */
+  keeps: "last-per-key" | "until-read" | "recent";
+  /** The groups that must pass a record before it may go. */
+  readers: string[];
+}
+
+export interface Commit {
+  batches: Batch[];
+  consumed?: { group: string; positions: Position[] };
+}
+
+export interface Writer {
+  /**
+   * Writes all of a commit or none of it, and gives the position after its last record in each partition.
+   * After an error the outcome is unknown: close the writer, open it again, and read what happened.
+   */
+  commit(commit: Commit): Promise<Position[]>;
+  close(): Promise<void>;
+}
+
+export interface Fetched {
+  /** Committed records only. Empty where the offsets passed held markers or aborted records. */
+  records: LogRecord[];
+  nextOffset: number;
+  caughtUp: boolean;
+}
+
+export interface Extent {
+  start: number;
+  /** Counts open transactions too, so that they hide no lag. */
+  end: number;
+}
+
+export interface Membership {
+  leave(): Promise<void>;
+}
+
+/** One namespace's topics and groups, on Kafka or in a folder. Names carry no prefix here. */
+export interface Log {
+  /** Creates those that are missing. Two processes may call this at once. */
+  createTopics(specs: TopicSpec[]): Promise<void>;
+  topicNames(): Promise<string[]>;
+  /** Fences every earlier writer of this id: once this resolves, none of them can commit. */
+  openWriter(id: string): Promise<Writer>;
+  /** Resolves once there is anything past `from`, and rejects when the signal fires. */
+  read(from: Position, signal: AbortSignal): Promise<Fetched>;
+  /** By partition. */
+  extents(topic: string): Promise<Extent[]>;
+  /** By partition, and 0 where the group has committed nothing. */
+  committed(group: string, topic: string): Promise<number[]>;
+  /** Shares `partitions` among the group's members. Only fencing makes this safe: an old owner may not know yet. */
+  join(group: string, partitions: TopicPartition[], onAssigned: (mine: TopicPartition[]) => void): Promise<Membership>;
+  close(): Promise<void>;
+}
+
+/** The log is away for now. Whoever meets this starts again from what is committed. */
+export class LogUnavailableError extends Error {
+  override name = "LogUnavailableError";
+}
+
+/** Another writer has opened this id. */
+export class FencedError extends LogUnavailableError {
+  override name = "FencedError";
+}
+
+/** A position is no longer in the log. Reading on from elsewhere would give wrong counts in silence. */
+export class OffsetLostError extends Error {
+  override name = "OffsetLostError";
+
+  constructor({ topic, partition, offset }: Position) {
+    super(
+      `Offset ${offset} of ${topic}, partition ${partition}, is no longer in the log, so results would be incomplete: ` +
+        "run `hailstream reset` and replay again.",
+    );
+  }
+}
+
+export function partitionId({ topic, partition }: TopicPartition): string {
+  return `${topic}-${partition}`;
+}
+
+const ENTRY_FRAMING_BYTES = 24;
+
+export function entryBytes({ key, value }: Entry): number {
+  return ENTRY_FRAMING_BYTES + (key === null ? 0 : Buffer.byteLength(key)) + (value?.length ?? 0);
+}
+
+export function assertBatchFits({ topic, entries }: Batch): void {
+  const bytes = entries.reduce((sum, entry) => sum + entryBytes(entry), 0);
+  if (bytes > MAX_BATCH_BYTES) {
+    throw new RangeError(`A batch for ${topic} has ${bytes} bytes, and the limit is ${MAX_BATCH_BYTES}.`);
+  }
+}

@@ -1,0 +1,52 @@
+import { type Batch, type Entry, entryBytes, MAX_BATCH_BYTES } from "./log.ts";
+import { partitionCount, type Runtime } from "./runtime.ts";
+import { partitionOfKey, type Topic } from "./topic.ts";
+
+/** kafkajs overflows the stack when it decodes a batch of very many records. */
+const MAX_BATCH_ENTRIES = 10_000;
+
+/** Where a record goes: to `partition`, else by its key, else to the first partition. */
+export interface Address {
+  key?: string | null;
+  partition?: number;
+}
+
+/** Collects the records of one commit in batches that both logs accept. */
+export class Outbox {
+  bytes = 0;
+  private batches: Batch[] = [];
+  private filling = new Map<string, { entries: Entry[]; bytes: number }[]>();
+
+  constructor(private readonly runtime: Pick<Runtime, "codecs" | "partitions">) {}
+
+  emit<Value>(topic: Topic<Value>, value: Value | null, { key = null, partition }: Address = {}): void {
+    const target = partition ?? (key === null ? 0 : partitionOfKey(key, partitionCount(this.runtime, topic)));
+    this.add(topic.name, target, { key, value: value === null ? null : this.runtime.codecs(topic).encode(value) });
+  }
+
+  add(topic: string, partition: number, entry: Entry): void {
+    const bytes = entryBytes(entry);
+    let byPartition = this.filling.get(topic);
+    if (!byPartition) {
+      byPartition = [];
+      this.filling.set(topic, byPartition);
+    }
+    let batch = byPartition[partition];
+    if (!batch || batch.bytes + bytes > MAX_BATCH_BYTES || batch.entries.length === MAX_BATCH_ENTRIES) {
+      batch = { entries: [], bytes: 0 };
+      byPartition[partition] = batch;
+      this.batches.push({ topic, partition, entries: batch.entries });
+    }
+    batch.entries.push(entry);
+    batch.bytes += bytes;
+    this.bytes += bytes;
+  }
+
+  take(): Batch[] {
+    const { batches } = this;
+    this.batches = [];
+    this.filling.clear();
+    this.bytes = 0;
+    return batches;
+  }
+}

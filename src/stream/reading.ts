@@ -1,0 +1,21 @@
+import type { Log, LogRecord, Position } from "./log.ts";
+
+/** For work that only ends by finishing or failing. */
+export const NEVER: AbortSignal = new AbortController().signal;
+
+/** Reads from a position until `endOffset` is passed, and gives the offset reached. */
+export async function readToEnd(
+  log: Log,
+  from: Position,
+  endOffset: number,
+  signal: AbortSignal,
+  onRecords: (records: LogRecord[]) => void | Promise<void>,
+): Promise<number> {
+  let { offset } = from;
+  while (offset < endOffset) {
+    const fetched = await log.read({ ...from, offset }, signal);
+    await onRecords(fetched.records);
+    offset = fetched.nextOffset;
+  }
+  return offset;
+}

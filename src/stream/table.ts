@@ -1,0 +1,58 @@
+import type { Log, LogRecord, Position } from "./log.ts";
+import { NEVER, readToEnd } from "./reading.ts";
+import type { Runtime } from "./runtime.ts";
+import type { Codec, Topic } from "./topic.ts";
+
+/** A read-only copy of a whole compacted topic. */
+export class Table<Value> {
+  readonly values = new Map<string, Value>();
+  private readonly offsets: number[] = [];
+  private catchingUp: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly log: Log,
+    private readonly topic: string,
+    private readonly codec: Codec<Value>,
+    private readonly onChange?: (key: string, value: Value | null) => void,
+  ) {}
+
+  static of<Value>(runtime: Runtime, topic: Topic<Value>, onChange?: (key: string, value: Value | null) => void) {
+    return new Table(runtime.log, topic.name, runtime.codecs(topic), onChange);
+  }
+
+  get positions(): Position[] {
+    return this.offsets.map((offset, partition) => ({ topic: this.topic, partition, offset }));
+  }
+
+  /** Applies everything that was committed before this call. Calls take turns, so no update is applied out of order. */
+  catchUp(signal = NEVER): Promise<Map<string, Value>> {
+    const turn = this.catchingUp.then(() => this.readAll(signal));
+    this.catchingUp = turn.catch(() => {});
+    return turn;
+  }
+
+  private async readAll(signal: AbortSignal): Promise<Map<string, Value>> {
+    for (const [partition, { start, end }] of (await this.log.extents(this.topic)).entries()) {
+      const from = { topic: this.topic, partition, offset: this.offsets[partition] ?? start };
+      // Only the last value of each key is decoded: a busy topic holds many that are already out of date.
+      const latest = new Map<string, Buffer | null>();
+      const reached = await readToEnd(this.log, from, end, signal, (records: LogRecord[]) => {
+        for (const { key, value } of records) if (key !== null) latest.set(key, value);
+      });
+      for (const [key, bytes] of latest) {
+        const decoded = bytes && this.codec.decode(bytes, signal);
+        const value = decoded instanceof Promise ? await decoded : decoded;
+        if (value === null) this.values.delete(key);
+        else this.values.set(key, value);
+        this.onChange?.(key, value);
+      }
+      this.offsets[partition] = reached;
+    }
+    return this.values;
+  }
+}
+
+/** The current values of a compacted topic. */
+export function readTable<Value>(runtime: Runtime, topic: Topic<Value>, signal = NEVER): Promise<Map<string, Value>> {
+  return Table.of(runtime, topic).catchUp(signal);
+}

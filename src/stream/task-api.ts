@@ -1,0 +1,31 @@
+import type { LogRecord, TopicPartition } from "./log.ts";
+import type { Address } from "./outbox.ts";
+import type { Store } from "./store.ts";
+import type { Topic } from "./topic.ts";
+
+/** Return a promise only to make the task wait: awaiting every record would cost more than processing it. */
+export type Handler<Value> = (value: Value, record: LogRecord) => void | Promise<void>;
+
+/** What a topology sees of the task that runs it. Nothing here takes effect before the task commits. */
+export interface Task {
+  readonly input: TopicPartition;
+  /** The namespace's number of partitions. */
+  readonly partitions: number;
+  readonly signal: AbortSignal;
+  on<Value>(topic: Topic<Value>, handler: Handler<Value>): void;
+  /** Handles records that cannot be decoded. Without a handler, one stops the worker. */
+  onUndecodable(handler: Handler<Error>): void;
+  /** The moment to emit what has been added up in memory. */
+  beforeCommit(handler: () => void | Promise<void>): void;
+  store<Value>(topic: Topic<Value>): Store<Value>;
+  emit<Value>(topic: Topic<Value>, value: Value, address?: Address): void;
+}
+
+export interface Topology<Context> {
+  name: string;
+  reads: Topic<unknown>[];
+  /** Its stores. Each is the task's partition of a compacted topic, which is both the changelog and the result. */
+  keeps?: Topic<unknown>[];
+  /** Called at each take-over, with the stores restored. Whatever it held in memory before is gone. */
+  start(task: Task, context: Context): void;
+}

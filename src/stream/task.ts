@@ -1,0 +1,164 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { CommitSchedule } from "./commit-schedule.ts";
+import { type Fetched, type LogRecord, partitionId, type TopicPartition, type Writer } from "./log.ts";
+import { type Address, Outbox } from "./outbox.ts";
+import type { Runtime, Supervision } from "./runtime.ts";
+import { Store } from "./store.ts";
+import type { Handler, Task, Topology } from "./task-api.ts";
+import { type Codec, type Topic, UndecodableError } from "./topic.ts";
+
+/** How often a task that holds uncommitted work asks whether to commit. */
+const TICK_MS = 15;
+
+/**
+ * A task's life: fence → read the committed offset → restore → (process, commit)* → stop.
+ * There is no way back. Any error ends it, its memory is dropped, and the worker starts a new one from the log.
+ */
+export async function runTask<Context>(
+  topology: Topology<Context>,
+  input: TopicPartition,
+  runtime: Runtime,
+  context: Context,
+  supervision: Supervision,
+): Promise<void> {
+  const writer = await runtime.log.openWriter(`${topology.name}-${partitionId(input)}`);
+  try {
+    const offset = (await runtime.log.committed(topology.name, input.topic))[input.partition] ?? 0;
+    const stores = new Map<string, Store<unknown>>();
+    for (const topic of topology.keeps ?? []) {
+      stores.set(topic.name, await Store.restore(runtime, topic, input.partition, supervision.signal));
+    }
+    const task = new RunningTask(topology.name, input, offset, stores, writer, runtime, supervision);
+    topology.start(task, context);
+    supervision.running();
+    await task.work();
+  } finally {
+    await writer.close();
+  }
+}
+
+class RunningTask implements Task {
+  readonly partitions: number;
+  readonly signal: AbortSignal;
+  private readonly outbox: Outbox;
+  private readonly schedule = new CommitSchedule();
+  private reader: { codec: Codec<unknown>; handle: Handler<unknown> } | undefined;
+  private handleUndecodable: Handler<Error> | undefined;
+  private flush: (() => void | Promise<void>) | undefined;
+
+  constructor(
+    private readonly group: string,
+    readonly input: TopicPartition,
+    private offset: number,
+    private readonly stores: Map<string, Store<unknown>>,
+    private readonly writer: Writer,
+    private readonly runtime: Runtime,
+    private readonly supervision: Supervision,
+  ) {
+    this.partitions = runtime.partitions;
+    this.signal = supervision.signal;
+    this.outbox = new Outbox(runtime);
+  }
+
+  on<Value>(topic: Topic<Value>, handler: Handler<Value>): void {
+    if (topic.name !== this.input.topic) return;
+    this.reader = { codec: this.runtime.codecs(topic), handle: handler as Handler<unknown> };
+  }
+
+  onUndecodable(handler: Handler<Error>): void {
+    this.handleUndecodable = handler;
+  }
+
+  beforeCommit(handler: () => void | Promise<void>): void {
+    this.flush = handler;
+  }
+
+  store<Value>(topic: Topic<Value>): Store<Value> {
+    const store = this.stores.get(topic.name);
+    if (!store) throw new Error(`${this.group} must list ${topic.name} under "keeps".`);
+    return store as Store<Value>;
+  }
+
+  emit<Value>(topic: Topic<Value>, value: Value, address?: Address): void {
+    this.outbox.emit(topic, value, address);
+  }
+
+  async work(): Promise<void> {
+    let reading: Promise<Fetched | undefined> | undefined;
+    while (!this.signal.aborted) {
+      reading ??= this.readUntilStopped();
+      const fetched = await (this.schedule.hasPending ? Promise.race([reading, sleep(TICK_MS, undefined)]) : reading);
+      if (fetched) {
+        reading = undefined;
+        await this.process(fetched);
+        // A backlog in memory would otherwise starve timers, heartbeats and the other tasks.
+        if (!fetched.caughtUp) await nextTurn();
+      }
+      if (this.schedule.isDue(performance.now(), this.outbox.bytes, this.supervision.hurried())) await this.commit();
+    }
+    if (this.schedule.hasPending) await this.commit();
+  }
+
+  private readUntilStopped(): Promise<Fetched | undefined> {
+    const reading = this.runtime.log.read({ ...this.input, offset: this.offset }, this.signal).catch((error) => {
+      if (!this.signal.aborted) throw error;
+      return undefined;
+    });
+    // It may fail during a commit, when nothing awaits it yet.
+    reading.catch(() => {});
+    return reading;
+  }
+
+  private async process({ records, nextOffset, caughtUp }: Fetched): Promise<void> {
+    let bytes = 0;
+    for (const record of records) {
+      bytes += record.value?.length ?? 0;
+      const waiting = this.deliver(record);
+      if (waiting) await waiting;
+    }
+    this.offset = nextOffset;
+    this.schedule.noteInput(performance.now(), bytes, caughtUp);
+  }
+
+  private deliver(record: LogRecord): void | Promise<void> {
+    if (!this.reader) throw new Error(`${this.group} reads ${this.input.topic} but has no handler for it.`);
+    const { codec, handle } = this.reader;
+    let value: unknown;
+    try {
+      if (record.value === null) throw new UndecodableError("the record has no value");
+      value = codec.decode(record.value, this.signal);
+    } catch (error) {
+      return this.refuse(error, record);
+    }
+    if (!(value instanceof Promise)) return handle(value, record);
+    return value.then(
+      (decoded) => handle(decoded, record),
+      (error) => this.refuse(error, record),
+    );
+  }
+
+  private refuse(error: unknown, record: LogRecord): void | Promise<void> {
+    if (!(error instanceof UndecodableError)) throw error;
+    if (this.handleUndecodable) return this.handleUndecodable(error, record);
+    throw new Error(
+      `Offset ${record.offset} of ${partitionId(this.input)} cannot be decoded (${error.message}): ` +
+        "only hailstream may write to that topic, so reset the namespace and replay again.",
+    );
+  }
+
+  /** Outputs, changed state and the input offset become true together. The local copy follows, so it is never ahead. */
+  private async commit(): Promise<void> {
+    const startedMs = performance.now();
+    await this.flush?.();
+    for (const store of this.stores.values()) store.emitChanges(this.outbox);
+    const batches = this.outbox.take();
+    const costMs = performance.now() - startedMs;
+
+    const consumed = { group: this.group, positions: [{ ...this.input, offset: this.offset }] };
+    const written = await this.writer.commit({ batches, consumed });
+
+    const isChangelog = ({ topic }: TopicPartition) => this.stores.has(topic);
+    await this.runtime.localStores?.save(batches.filter(isChangelog), written.filter(isChangelog));
+    this.schedule.noteCommit(startedMs, costMs);
+  }
+}

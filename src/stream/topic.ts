@@ -1,0 +1,48 @@
+import type { TopicSpec } from "./log.ts";
+
+export interface Topic<Value> {
+  name: string;
+  /** The name of its values' Avro record. */
+  schema: string;
+  keeps: TopicSpec["keeps"];
+  /** Whether it has the namespace's number of partitions, or one. */
+  partitioned: boolean;
+  /** Never set: it only carries the type of the values. */
+  valueType?: Value;
+}
+
+export interface Codec<Value> {
+  encode(value: Value): Buffer;
+  /** Gives a promise only while it looks up a schema that it has not met, so the common case costs no tick. */
+  decode(bytes: Buffer, signal: AbortSignal): Value | Promise<Value>;
+}
+
+export type Codecs = <Value>(topic: Topic<Value>) => Codec<Value>;
+
+/** The bytes of a record are not a value of its topic, and never will be. */
+export class UndecodableError extends Error {
+  override name = "UndecodableError";
+}
+
+/** For the topics that must be readable before any schema is known. */
+export function jsonCodec<Value>(): Codec<Value> {
+  return {
+    encode: (value) => Buffer.from(JSON.stringify(value)),
+    decode: (bytes) => JSON.parse(bytes.toString()),
+  };
+}
+
+/** Kafka's default partitioner (murmur2), so that a Java producer puts a key where the replay does. */
+export function partitionOfKey(key: string, partitions: number): number {
+  const MIX = 0x5bd1e995;
+  const bytes = Buffer.from(key);
+  const wordBytes = bytes.length & ~3;
+  let hash = 0x9747b28c ^ bytes.length;
+  for (let at = 0; at < wordBytes; at += 4) {
+    const word = Math.imul(bytes.readInt32LE(at), MIX);
+    hash = Math.imul(hash, MIX) ^ Math.imul(word ^ (word >>> 24), MIX);
+  }
+  if (wordBytes < bytes.length) hash = Math.imul(hash ^ bytes.readUIntLE(wordBytes, bytes.length - wordBytes), MIX);
+  hash = Math.imul(hash ^ (hash >>> 13), MIX);
+  return ((hash ^ (hash >>> 15)) & 0x7fffffff) % partitions;
+}

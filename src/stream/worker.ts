@@ -1,0 +1,119 @@
+import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../errors.ts";
+import { FencedError, LogUnavailableError, type Membership, partitionId, type TopicPartition } from "./log.ts";
+import type { Runtime, Stage } from "./runtime.ts";
+
+const RETRY_MS = 500;
+/** Longer than a heartbeat, so that a worker that lost the partition learns it before it fences the new owner. */
+const RETRY_WHEN_FENCED_MS = 2000;
+
+interface Assignment {
+  stage: string;
+  state: "taking-over" | "running";
+  stop: AbortController;
+}
+
+/** Runs the tasks that the log assigns to this process, and takes a partition over again after any passing error. */
+export class Worker<Context> {
+  private readonly failure = new AbortController();
+  private readonly memberships: Membership[] = [];
+  private readonly assignments = new Map<string, Assignment>();
+  /** The last run of each task, which the next run of it waits for. */
+  private readonly runs = new Map<string, Promise<void>>();
+  private readonly hurriedStages = new Set<string>();
+  private stopping = false;
+
+  private constructor(
+    private readonly runtime: Runtime,
+    private readonly context: Context,
+  ) {
+    setMaxListeners(0, this.failure.signal);
+  }
+
+  static async start<Context>(runtime: Runtime, stages: Stage<Context>[], context: Context): Promise<Worker<Context>> {
+    const worker = new Worker(runtime, context);
+    const join = (stage: Stage<Context>) =>
+      runtime.log.join(stage.name, stage.tasks(runtime), (mine) => worker.assign(stage, mine));
+    worker.memberships.push(...(await Promise.all(stages.map(join))));
+    return worker;
+  }
+
+  /** Fires, with the error as its reason, when a task fails in a way that trying again cannot mend. */
+  get failed(): AbortSignal {
+    return this.failure.signal;
+  }
+
+  /** Whether every assigned task has restored its stores. */
+  get ready(): boolean {
+    return [...this.assignments.values()].every(({ state }) => state === "running");
+  }
+
+  /** Makes a stage commit as soon as it can, for as long as `wait` lasts. */
+  async hurry<Result>(stage: string, wait: () => Promise<Result>): Promise<Result> {
+    this.hurriedStages.add(stage);
+    try {
+      return await wait();
+    } finally {
+      this.hurriedStages.delete(stage);
+    }
+  }
+
+  /** Commits what has been processed, and hands the partitions back. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    for (const { stop } of this.assignments.values()) stop.abort();
+    await Promise.all(this.runs.values());
+    await Promise.all(this.memberships.map((membership) => membership.leave()));
+  }
+
+  private assign(stage: Stage<Context>, mine: TopicPartition[]): void {
+    if (this.stopping) return;
+    const wanted = new Map(mine.map((input) => [`${stage.name} ${partitionId(input)}`, input]));
+    for (const [id, assignment] of this.assignments) {
+      if (assignment.stage !== stage.name || wanted.has(id)) continue;
+      assignment.stop.abort();
+      this.assignments.delete(id);
+    }
+    for (const [id, input] of wanted) {
+      if (this.assignments.has(id)) continue;
+      const assignment: Assignment = { stage: stage.name, state: "taking-over", stop: new AbortController() };
+      this.assignments.set(id, assignment);
+      const previous = this.runs.get(id) ?? Promise.resolve();
+      this.runs.set(
+        id,
+        previous.then(() => this.supervise(id, stage, input, assignment)),
+      );
+    }
+  }
+
+  private async supervise(id: string, stage: Stage<Context>, input: TopicPartition, assignment: Assignment) {
+    while (!assignment.stop.signal.aborted) {
+      // Each attempt has a signal of its own, which cancels the reads that a failed attempt left waiting.
+      const attempt = new AbortController();
+      const cancel = () => attempt.abort();
+      setMaxListeners(0, attempt.signal);
+      assignment.stop.signal.addEventListener("abort", cancel);
+      try {
+        await stage.run(input, this.runtime, this.context, {
+          signal: attempt.signal,
+          hurried: () => this.hurriedStages.has(stage.name),
+          running: () => {
+            assignment.state = "running";
+            this.runtime.reporter.debug(`Task ${id} is running.`);
+          },
+        });
+      } catch (error) {
+        if (error === attempt.signal.reason || (error as Error).name === "AbortError") return;
+        if (!(error instanceof LogUnavailableError)) return this.failure.abort(error);
+        assignment.state = "taking-over";
+        this.runtime.reporter.debug(`Task ${id} starts again from its last commit: ${messageOf(error)}`);
+        const delayMs = error instanceof FencedError ? RETRY_WHEN_FENCED_MS : RETRY_MS;
+        await sleep(delayMs, undefined, { signal: attempt.signal }).catch(() => {});
+      } finally {
+        assignment.stop.signal.removeEventListener("abort", cancel);
+        cancel();
+      }
+    }
+  }
+}
