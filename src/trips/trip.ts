@@ -34,6 +34,10 @@ export interface Trip extends TripFields {
   origin: { file: string; row: number; findings: number } | null;
 }
 
+/** Which id a namespace follows for idle time. */
+export const IDLE_BY = ["driver", "taxi"] as const;
+export type IdleBy = (typeof IDLE_BY)[number];
+
 /** What only a file's reader can know of a row. These bits travel with the trip, and ingest applies the rules. */
 export const FINDINGS = { unreadable: 1, outsidePeriod: 2, duplicate: 4, totalOutlier: 8 } as const;
 
@@ -41,7 +45,7 @@ const PAYMENT_SPELLINGS: Record<Exclude<Payment, "unknown">, string[]> = {
   flex: ["0", "flex", "flexfare"],
   card: ["1", "card", "crd", "credit", "cre", "creditcard"],
   cash: ["2", "cash", "csh", "cas"],
-  "no-charge": ["3", "nocharge", "noc", "no"],
+  "no-charge": ["3", "no-charge", "nocharge", "noc", "no"],
   dispute: ["4", "dispute", "dis"],
   voided: ["6", "voided", "voidedtrip"],
 };
@@ -52,7 +56,17 @@ const paymentBySpelling = new Map(
 );
 
 export function paymentOf(text: string): Payment {
-  return paymentBySpelling.get(text.toLowerCase().replace(/(?<=[a-z])[\s_-]+/g, "")) ?? "unknown";
+  return (
+    paymentBySpelling.get(text) ??
+    paymentBySpelling.get(textOf("vendor", text.toLowerCase().replace(/(?<=[a-z])[\s_-]+/g, ""))) ??
+    "unknown"
+  );
+}
+
+/** A code as it is kept: a vendor as written, but `2.0` as `2`, and a base in upper case. */
+export function textOf(field: "vendor" | "base", text: string): string {
+  if (field === "base") return text.toUpperCase();
+  return text.length > 2 && /^\d+[.,]0+(e\+?0+)?$/i.test(text) ? text.replace(/[.,].*/, "") : text;
 }
 
 /** Rounds half away from zero as the decimal is written: the nudge lifts 1.015, stored as 1.01499…, to 102. */

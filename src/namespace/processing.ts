@@ -1,0 +1,20 @@
+import type { Context } from "../../topologies/context.ts";
+import { STAGES } from "../../topologies/flow.ts";
+import type { Stage } from "../stream/runtime.ts";
+import { drainStage } from "../stream/waiting.ts";
+import { Worker } from "../stream/worker.ts";
+import type { Namespace } from "./namespace.ts";
+import { sharedLocator } from "./stored-outlines.ts";
+
+export function startWorker(namespace: Namespace, compactEverySeconds: number, stages: Stage<Context>[] = STAGES) {
+  const { rules, idleBy } = namespace.settings;
+  return Worker.start(namespace, stages, { rules, idleBy, compactEverySeconds, locator: sharedLocator(namespace) });
+}
+
+/** Waits until all trips sent so far show in every result. A worker in this process is asked not to dawdle. */
+export async function drain(namespace: Namespace, signal: AbortSignal, worker?: Worker<Context>): Promise<void> {
+  for (const stage of STAGES) {
+    const drained = () => drainStage(namespace.log, stage, signal);
+    await (worker ? worker.hurry(stage.name, drained) : drained());
+  }
+}

@@ -1,0 +1,80 @@
+import { randomUUID } from "node:crypto";
+import { InputError } from "../errors.ts";
+import type { Batch, Log, TopicSpec } from "../stream/log.ts";
+import { Table } from "../stream/table.ts";
+import { jsonCodec } from "../stream/topic.ts";
+import { formatRules, parseRules, type Rule } from "../trips/rules.ts";
+import type { IdleBy } from "../trips/trip.ts";
+
+const FORMAT = 1;
+const DEFAULT_PARTITIONS = 4;
+const KEY = "settings";
+
+export const SETTINGS_TOPIC: TopicSpec = { name: "settings", partitions: 1, keeps: "last-per-key", readers: [] };
+
+/** What the command that creates a namespace fixes. It is plain JSON, so that any version can read the format. */
+export interface Settings {
+  format: number;
+  /** Tells this namespace from an earlier one of the same name, whose local stores may still be on a disk. */
+  id: string;
+  partitions: number;
+  rules: Rule[];
+  idleBy: IdleBy;
+  /** The address of the schema registry, without credentials. Null for the built-in one. */
+  registry: string | null;
+  /** Set once all topics exist. After that, a missing topic has been deleted and must not be made again. */
+  complete: boolean;
+}
+
+export interface WantedSettings {
+  partitions?: number;
+  rules?: Rule[];
+  idleBy?: IdleBy;
+}
+
+const codec = jsonCodec<Settings>();
+
+export async function readSettings(log: Log, shownName: string): Promise<Settings | undefined> {
+  if (!(await log.topicNames()).includes(SETTINGS_TOPIC.name)) return undefined;
+  const settings = (await new Table(log, SETTINGS_TOPIC.name, codec).catchUp()).get(KEY);
+  if (settings && settings.format > FORMAT) {
+    throw new InputError(
+      `${shownName} has format ${settings.format}, and this hailstream reads up to format ${FORMAT}: upgrade hailstream.`,
+    );
+  }
+  return settings;
+}
+
+export function settingsBatch(settings: Settings): Batch {
+  return { topic: SETTINGS_TOPIC.name, partition: 0, entries: [{ key: KEY, value: codec.encode(settings) }] };
+}
+
+export function newSettings(wanted: WantedSettings, registry: string | null): Settings {
+  return {
+    format: FORMAT,
+    id: randomUUID(),
+    partitions: wanted.partitions ?? DEFAULT_PARTITIONS,
+    rules: wanted.rules ?? parseRules("standard"),
+    idleBy: wanted.idleBy ?? "driver",
+    registry,
+    complete: false,
+  };
+}
+
+function flagsOf({ rules, idleBy, partitions }: WantedSettings): string[] {
+  return [
+    ...(rules ? [`--clean ${formatRules(rules)}`] : []),
+    ...(idleBy ? [`--idle-by ${idleBy}`] : []),
+    ...(partitions ? [`--partitions ${partitions}`] : []),
+  ];
+}
+
+export function assertSameSettings(stored: Settings, wanted: WantedSettings, shownName: string): void {
+  const storedFlags = flagsOf(stored);
+  const differing = flagsOf(wanted).filter((flag) => !storedFlags.includes(flag));
+  if (differing.length === 0) return;
+  throw new InputError(
+    `${shownName} was created with ${storedFlags.join(" ")}, so it cannot take ${differing.join(" ")}: ` +
+      "leave that out, or use another --namespace.",
+  );
+}

@@ -1,0 +1,71 @@
+import { gunzipSync, gzipSync } from "node:zlib";
+import { topics } from "../../topologies/topics.ts";
+import { InputError } from "../errors.ts";
+import { updateExclusively } from "../stream/exclusive.ts";
+import { Outbox } from "../stream/outbox.ts";
+import type { Runtime } from "../stream/runtime.ts";
+import { readTable } from "../stream/table.ts";
+import { waitFor } from "../stream/waiting.ts";
+import type { Locate } from "../trips/located-block.ts";
+import type { Outline } from "../zones/outlines.ts";
+
+const PART_BYTES = 400_000;
+
+export async function storedOutlines(runtime: Runtime): Promise<Outline[] | undefined> {
+  const stored = await readTable(runtime, topics.outlines);
+  const parts = Array.from({ length: stored.get("0")?.parts ?? 0 }, (_, index) => stored.get(String(index))!.bytes);
+  return parts.length > 0 ? JSON.parse(gunzipSync(Buffer.concat(parts)).toString()) : undefined;
+}
+
+/** The first outlines stay. With others, the same coordinates could fall in two zones within one set of results. */
+export async function storeOutlines(runtime: Runtime, outlines: Outline[], source: string): Promise<void> {
+  let batches: ReturnType<Outbox["take"]> | undefined;
+  await updateExclusively(runtime.log, "outlines", async () => {
+    const stored = await storedOutlines(runtime);
+    if (!stored) {
+      batches ??= outlineBatches(runtime, outlines);
+      return batches;
+    }
+    const { sameOutlines } = await import("../zones/outlines.ts");
+    if (sameOutlines(stored, outlines)) return [];
+    throw new InputError(
+      `${source} differs from the outlines that this namespace already has: leave --zones out, or use another --namespace.`,
+    );
+  });
+}
+
+function outlineBatches(runtime: Runtime, outlines: Outline[]) {
+  const bytes = gzipSync(JSON.stringify(outlines), { level: 1 });
+  const parts = Math.ceil(bytes.length / PART_BYTES);
+  const outbox = new Outbox(runtime);
+  for (let index = 0; index < parts; index++) {
+    const part = bytes.subarray(index * PART_BYTES, (index + 1) * PART_BYTES);
+    outbox.emit(topics.outlines, { parts, bytes: part }, { key: String(index) });
+  }
+  return outbox.take();
+}
+
+/** One locator for all the tasks of a process, built when the first of them meets coordinates. */
+export function sharedLocator(runtime: Runtime): (signal: AbortSignal) => Promise<Locate> {
+  let locate: Locate | undefined;
+  let loading: Promise<Locate | undefined> | undefined;
+
+  async function load(): Promise<Locate | undefined> {
+    const outlines = await storedOutlines(runtime);
+    if (outlines) return (await import("../zones/locator.ts")).createLocator(outlines);
+    runtime.reporter.warn(
+      "Some trips have coordinates, and this namespace has no zone outlines yet: they wait until a command is given --zones FILE.",
+    );
+    return undefined;
+  }
+
+  return (signal) =>
+    waitFor(signal, async () => {
+      if (locate) return locate;
+      loading ??= load().finally(() => {
+        loading = undefined;
+      });
+      locate = await loading;
+      return locate;
+    });
+}

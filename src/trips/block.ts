@@ -1,0 +1,104 @@
+export const BLOCK_CAPACITY = 8192;
+
+/** These hold indexes into a list of texts. */
+export const TEXT_COLUMNS = ["file", "driver", "taxi", "vendor", "base"] as const;
+/** These hold degrees. Every other column holds whole numbers. */
+export const COORDINATE_COLUMNS = ["pickupLongitude", "pickupLatitude", "dropoffLongitude", "dropoffLatitude"] as const;
+export const COLUMNS = [
+  "service",
+  "row",
+  "findings",
+  "pickupSeconds",
+  "durationSeconds",
+  "pickupZone",
+  "dropoffZone",
+  "passengers",
+  "centimiles",
+  "rateCode",
+  "payment",
+  "fareCents",
+  "tipCents",
+  "totalCents",
+  ...COORDINATE_COLUMNS,
+  ...TEXT_COLUMNS,
+] as const;
+
+export type TextColumn = (typeof TEXT_COLUMNS)[number];
+export type Column = (typeof COLUMNS)[number];
+
+/** Stands for a value that is there but is no number, or no whole one. It is outside every column's range. */
+export const IMPOSSIBLE = 1e9;
+
+export function wholeOrImpossible(value: number): number {
+  return (Number.isInteger(value) && Math.abs(value) < IMPOSSIBLE) || Number.isNaN(value) ? value : IMPOSSIBLE;
+}
+
+/** Every absent column is this one array, so loops need no case for absent columns. Never write to it. */
+const ALL_MISSING = new Float64Array(BLOCK_CAPACITY).fill(Number.NaN);
+
+function byColumn<Key extends string, Value>(keys: readonly Key[], value: () => Value): Record<Key, Value> {
+  return Object.fromEntries(keys.map((key) => [key, value()])) as Record<Key, Value>;
+}
+
+/**
+ * Trips as columns of doubles, with NaN for a missing value. One array type keeps every hot loop monomorphic.
+ * A block is filled again and again, because allocating its arrays would cost more than reading them.
+ */
+export class TripBlock {
+  length = 0;
+  readonly columns: Record<Column, Float64Array> = byColumn(COLUMNS, () => ALL_MISSING);
+  readonly texts: Record<TextColumn, readonly string[]> = byColumn(TEXT_COLUMNS, () => []);
+  private readonly buffers = new Map<Column, Float64Array>();
+
+  has(column: Column): boolean {
+    return this.columns[column] !== ALL_MISSING;
+  }
+
+  /** Makes a column present and gives its array, which still holds whatever it held before. */
+  writable(column: Column): Float64Array {
+    const buffer = this.buffers.get(column) ?? new Float64Array(BLOCK_CAPACITY);
+    this.buffers.set(column, buffer);
+    this.columns[column] = buffer;
+    return buffer;
+  }
+
+  drop(column: Column): void {
+    this.columns[column] = ALL_MISSING;
+  }
+
+  textAt(column: TextColumn, index: number): string | null {
+    const code = this.columns[column][index]!;
+    return Number.isNaN(code) ? null : this.texts[column][code]!;
+  }
+
+  /** Keeps only the trips at these ascending indexes. */
+  keep(indexes: ArrayLike<number>): void {
+    for (const column of COLUMNS) {
+      if (!this.has(column)) continue;
+      const values = this.columns[column];
+      for (let kept = 0; kept < indexes.length; kept++) values[kept] = values[indexes[kept]!]!;
+    }
+    this.length = indexes.length;
+  }
+}
+
+/** Gives each distinct text a number, in order of first appearance. */
+export class Dictionary {
+  readonly texts: string[] = [];
+  private readonly codes = new Map<string, number>();
+
+  codeOf(text: string): number {
+    let code = this.codes.get(text);
+    if (code === undefined) {
+      code = this.texts.push(text) - 1;
+      this.codes.set(text, code);
+    }
+    return code;
+  }
+}
+
+export type Dictionaries = Record<TextColumn, Dictionary>;
+
+export function emptyDictionaries(): Dictionaries {
+  return byColumn(TEXT_COLUMNS, () => new Dictionary());
+}

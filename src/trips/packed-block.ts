@@ -1,0 +1,74 @@
+import { UndecodableError } from "../stream/topic.ts";
+import {
+  BLOCK_CAPACITY,
+  COLUMNS,
+  COORDINATE_COLUMNS,
+  type Column,
+  TEXT_COLUMNS,
+  type TextColumn,
+  type TripBlock,
+} from "./block.ts";
+import { gather, type PackedColumn, packDoubles, packTexts, packWholeNumbers, unpackColumn } from "./packed-column.ts";
+import { PAYMENTS, SERVICES } from "./trip.ts";
+
+/** A record of `trip-blocks`. A column in which every value is missing is left out. */
+export interface PackedBlock {
+  trips: number;
+  columns: Partial<Record<Column, PackedColumn>>;
+  texts: Partial<Record<TextColumn, string[]>>;
+}
+
+const isText = (column: Column): column is TextColumn => (TEXT_COLUMNS as readonly string[]).includes(column);
+const isCoordinate = (column: Column) => (COORDINATE_COLUMNS as readonly string[]).includes(column);
+
+/** Packs the trips at some indexes of a block, or all of them. */
+export function packBlock(block: TripBlock, indexes?: Uint16Array): PackedBlock {
+  const packed: PackedBlock = { trips: indexes?.length ?? block.length, columns: {}, texts: {} };
+  for (const name of COLUMNS) {
+    if (!block.has(name)) continue;
+    const values = indexes ? gather(block.columns[name], indexes) : block.columns[name].subarray(0, block.length);
+    let column: PackedColumn | undefined;
+    if (isText(name)) ({ column, texts: packed.texts[name] } = packTexts(values, block.texts[name]));
+    else column = isCoordinate(name) ? packDoubles(values) : packWholeNumbers(values);
+    if (column) packed.columns[name] = column;
+  }
+  return packed;
+}
+
+/** Fills a block, and checks everything that later code uses as an index. */
+export function unpackBlock(packed: PackedBlock, into: TripBlock): void {
+  if (packed.trips < 0 || packed.trips > BLOCK_CAPACITY)
+    throw new UndecodableError(`a block has ${packed.trips} trips`);
+  into.length = packed.trips;
+  for (const name of COLUMNS) {
+    const column = packed.columns[name];
+    if (!column) into.drop(name);
+    else unpackColumn(column, packed.trips, into.writable(name));
+    if (column?.bytesPerValue === 8 && !isCoordinate(name)) assertWhole(into, name);
+  }
+  for (const name of TEXT_COLUMNS) {
+    into.texts[name] = packed.texts[name] ?? [];
+    assertCodes(packed, into, name, into.texts[name].length, name === "file");
+  }
+  assertCodes(packed, into, "service", SERVICES.length, true);
+  assertCodes(packed, into, "row", Number.MAX_SAFE_INTEGER, true);
+  assertCodes(packed, into, "payment", PAYMENTS.length, false);
+}
+
+function assertWhole(block: TripBlock, name: Column): void {
+  const values = block.columns[name].subarray(0, block.length);
+  if (!values.every((value) => Number.isSafeInteger(value) || Number.isNaN(value))) {
+    throw new UndecodableError(`column ${name} holds a fraction`);
+  }
+}
+
+function assertCodes(packed: PackedBlock, block: TripBlock, name: Column, limit: number, required: boolean): void {
+  const codes = block.columns[name];
+  const distinct = packed.columns[name]?.bytesPerValue ? block.length : Math.min(block.length, 1);
+  for (let index = 0; index < distinct; index++) {
+    const code = codes[index]!;
+    if (code < 0 || code >= limit || (required && Number.isNaN(code))) {
+      throw new UndecodableError(`column ${name} holds ${code}`);
+    }
+  }
+}

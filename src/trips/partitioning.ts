@@ -1,0 +1,28 @@
+import { partitionOfKey } from "../stream/topic.ts";
+
+/** Remembers the partitions of a list of ids that only ever grows, so that each id is hashed once. */
+const partitionsOfIds = new WeakMap<readonly string[], number[]>();
+
+/**
+ * Splits some trips by the partition of their id, and keeps their order. Trips with no id go to `elsewhere`.
+ * `codes` are indexes into `ids`.
+ */
+export function splitById(
+  trips: Uint16Array,
+  codes: Float64Array,
+  ids: readonly string[],
+  partitions: number,
+  elsewhere: number,
+): Map<number, Uint16Array> {
+  const partitionOfCode = partitionsOfIds.get(ids) ?? [];
+  partitionsOfIds.set(ids, partitionOfCode);
+  while (partitionOfCode.length < ids.length)
+    partitionOfCode.push(partitionOfKey(ids[partitionOfCode.length]!, partitions));
+
+  const lists: number[][] = Array.from({ length: partitions }, () => []);
+  for (let at = 0; at < trips.length; at++) {
+    const code = codes[trips[at]!]!;
+    lists[Number.isNaN(code) ? elsewhere : partitionOfCode[code]!]!.push(trips[at]!);
+  }
+  return new Map(lists.flatMap((list, partition) => (list.length > 0 ? [[partition, new Uint16Array(list)]] : [])));
+}

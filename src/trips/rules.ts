@@ -1,0 +1,46 @@
+import { InputError } from "../errors.ts";
+
+/** A trip is rejected by the first active rule in this order. */
+export const RULES = [
+  "unreadable",
+  "outside-period",
+  "negative-duration",
+  "too-long",
+  "refund",
+  "duplicate",
+  "missing-field",
+  "no-passengers",
+  "unknown-zone",
+  "same-zone",
+  "payment",
+  "rate-code",
+  "zero-fare",
+  "total-outlier",
+] as const;
+export type Rule = (typeof RULES)[number];
+
+const STANDARD: Rule[] = ["outside-period", "negative-duration", "too-long", "refund"];
+const PRESETS = new Map<string, Rule[]>([
+  ["none", []],
+  ["standard", STANDARD],
+  ["strict", RULES.filter((rule) => rule !== "duplicate" && rule !== "unknown-zone")],
+]);
+
+/** Reads `--clean`: presets and rules, separated by commas. `unreadable` is always active. */
+export function parseRules(text: string): Rule[] {
+  const active = new Set<string>(["unreadable"]);
+  for (const name of text.split(",").map((part) => part.trim().toLowerCase())) {
+    const rules = PRESETS.get(name) ?? RULES.filter((rule) => rule === name);
+    if (rules.length === 0 && name !== "none") {
+      throw new InputError(`--clean has no rule "${name}": choose from ${[...PRESETS.keys(), ...RULES].join(", ")}.`);
+    }
+    for (const rule of rules) active.add(rule);
+  }
+  return RULES.filter((rule) => active.has(rule));
+}
+
+/** The shortest `--clean` value that gives these rules. */
+export function formatRules(rules: readonly Rule[]): string {
+  const [name, preset] = [...PRESETS].findLast(([, included]) => included.every((rule) => rules.includes(rule)))!;
+  return [name, ...rules.filter((rule) => rule !== "unreadable" && !preset.includes(rule))].join(",");
+}

@@ -1,0 +1,109 @@
+// Between blocks and single trips.
+
+import {
+  BLOCK_CAPACITY,
+  COLUMNS,
+  type Dictionaries,
+  emptyDictionaries,
+  TEXT_COLUMNS,
+  TripBlock,
+  wholeOrImpossible,
+} from "./block.ts";
+import { isTime } from "./new-york-time.ts";
+import { PAYMENTS, paymentOf, SERVICES, type TripFields, textOf, toHundredths } from "./trip.ts";
+
+const MISSING = Number.NaN;
+
+const whole = (value: number | null) => (value === null ? MISSING : wholeOrImpossible(value));
+const orNull = (value: number) => (Number.isNaN(value) ? null : value);
+
+function secondsOf(timeMs: number | null): number {
+  return timeMs !== null && isTime(timeMs / 1000) ? Math.floor(timeMs / 1000) : MISSING;
+}
+
+/** Gathers single trips into a block, so that there is one code path after it. */
+export class BlockBuilder {
+  private readonly block = new TripBlock();
+  private length = 0;
+  private dictionaries: Dictionaries;
+
+  /** Without `shared` dictionaries each block has its own, so that a live stream does not grow them for ever. */
+  constructor(private readonly shared?: Dictionaries) {
+    this.dictionaries = shared ?? emptyDictionaries();
+  }
+
+  get isEmpty(): boolean {
+    return this.length === 0;
+  }
+
+  get isFull(): boolean {
+    return this.length === BLOCK_CAPACITY;
+  }
+
+  add(trip: TripFields, file: string, row: number, findings: number): void {
+    if (this.length === 0) for (const column of COLUMNS) this.block.writable(column);
+    const { columns } = this.block;
+    const { dictionaries } = this;
+    const at = this.length++;
+    columns.file[at] = dictionaries.file.codeOf(file);
+    columns.row[at] = row;
+    columns.findings[at] = findings;
+    columns.service[at] = SERVICES.indexOf(trip.service);
+    columns.pickupSeconds[at] = secondsOf(trip.pickupTime);
+    columns.durationSeconds[at] = secondsOf(trip.dropoffTime) - columns.pickupSeconds[at];
+    columns.pickupZone[at] = whole(trip.pickupZone);
+    columns.dropoffZone[at] = whole(trip.dropoffZone);
+    columns.pickupLongitude[at] = trip.pickupLongitude ?? MISSING;
+    columns.pickupLatitude[at] = trip.pickupLatitude ?? MISSING;
+    columns.dropoffLongitude[at] = trip.dropoffLongitude ?? MISSING;
+    columns.dropoffLatitude[at] = trip.dropoffLatitude ?? MISSING;
+    columns.driver[at] = trip.driver ? dictionaries.driver.codeOf(trip.driver) : MISSING;
+    columns.taxi[at] = trip.taxi ? dictionaries.taxi.codeOf(trip.taxi) : MISSING;
+    columns.vendor[at] = trip.vendor ? dictionaries.vendor.codeOf(textOf("vendor", trip.vendor)) : MISSING;
+    columns.base[at] = trip.base ? dictionaries.base.codeOf(textOf("base", trip.base)) : MISSING;
+    columns.passengers[at] = whole(trip.passengers);
+    columns.centimiles[at] = trip.miles === null ? MISSING : wholeOrImpossible(toHundredths(trip.miles));
+    columns.rateCode[at] = whole(trip.rateCode);
+    columns.payment[at] = trip.payment ? PAYMENTS.indexOf(paymentOf(trip.payment)) : MISSING;
+    columns.fareCents[at] = whole(trip.fareCents);
+    columns.tipCents[at] = whole(trip.tipCents);
+    columns.totalCents[at] = whole(trip.totalCents);
+  }
+
+  /** The block is valid until the next `add`. */
+  take(): TripBlock {
+    this.block.length = this.length;
+    for (const column of TEXT_COLUMNS) this.block.texts[column] = this.dictionaries[column].texts;
+    this.length = 0;
+    this.dictionaries = this.shared ?? emptyDictionaries();
+    return this.block;
+  }
+}
+
+/** One trip of a block. `pickupTime` is NaN where the row had none. */
+export function tripAt(block: TripBlock, index: number): TripFields {
+  const { columns } = block;
+  const pickupSeconds = columns.pickupSeconds[index]!;
+  return {
+    service: SERVICES[columns.service[index]!]!,
+    pickupTime: pickupSeconds * 1000,
+    dropoffTime: orNull((pickupSeconds + columns.durationSeconds[index]!) * 1000),
+    pickupZone: orNull(columns.pickupZone[index]!),
+    dropoffZone: orNull(columns.dropoffZone[index]!),
+    pickupLongitude: orNull(columns.pickupLongitude[index]!),
+    pickupLatitude: orNull(columns.pickupLatitude[index]!),
+    dropoffLongitude: orNull(columns.dropoffLongitude[index]!),
+    dropoffLatitude: orNull(columns.dropoffLatitude[index]!),
+    driver: block.textAt("driver", index),
+    taxi: block.textAt("taxi", index),
+    vendor: block.textAt("vendor", index),
+    base: block.textAt("base", index),
+    passengers: orNull(columns.passengers[index]!),
+    miles: orNull(columns.centimiles[index]! / 100),
+    rateCode: orNull(columns.rateCode[index]!),
+    payment: Number.isNaN(columns.payment[index]) ? null : PAYMENTS[columns.payment[index]!]!,
+    fareCents: orNull(columns.fareCents[index]!),
+    tipCents: orNull(columns.tipCents[index]!),
+    totalCents: orNull(columns.totalCents[index]!),
+  };
+}

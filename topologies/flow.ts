@@ -1,0 +1,22 @@
+import type { TopicSpec } from "../src/stream/log.ts";
+import { partitionCount, type Stage } from "../src/stream/runtime.ts";
+import { boroughs } from "./boroughs.ts";
+import { compactor } from "./compactor.ts";
+import type { Context } from "./context.ts";
+import { drivers } from "./drivers.ts";
+import { ingest } from "./ingest.ts";
+import { pairs } from "./pairs.ts";
+import { stats } from "./stats.ts";
+import { topics } from "./topics.ts";
+
+/** Every stage, each after all those that feed it. */
+export const STAGES: Stage<Context>[] = [ingest, pairs, drivers, boroughs, stats, compactor];
+
+export function topicSpecs(partitions: number): TopicSpec[] {
+  return Object.values(topics).map((topic) => ({
+    name: topic.name,
+    partitions: partitionCount({ partitions }, topic),
+    keeps: topic.keeps,
+    readers: STAGES.filter((stage) => stage.reads.includes(topic)).map((stage) => stage.name),
+  }));
+}

@@ -1,0 +1,126 @@
+// The values of the topics, as `schemas/` describes them.
+
+import type { Daypart } from "../src/trips/dayparts.ts";
+import type { PackedColumn } from "../src/trips/packed-column.ts";
+import type { Rule } from "../src/trips/rules.ts";
+import type { Service, TripFields } from "../src/trips/trip.ts";
+import type { Borough } from "../src/zones/boroughs.ts";
+
+export interface PairDelta {
+  cells: number[];
+  trips: number[];
+}
+
+export interface PairFrequency {
+  pickupZone: number;
+  dropoffZone: number;
+  trips: number;
+  breakdown: { service: Service; daypart: Daypart; trips: number }[];
+}
+
+export interface DriverTrips {
+  trips: number;
+  drivers: string[];
+  driver: PackedColumn;
+  pickupSeconds: PackedColumn;
+  durationSeconds: PackedColumn;
+  dropoffBorough: PackedColumn;
+}
+
+export interface DriverUtilization {
+  driver: string;
+  trips: number;
+  sessions: number;
+  occupiedSeconds: number;
+  idleSeconds: number;
+  utilization: number | null;
+  overlapping: number;
+  late: number;
+  lastPickupTime: number;
+  lastDropoffTime: number;
+  lastBorough: Borough;
+}
+
+export interface BoroughTrips {
+  pickupBorough: Borough;
+  dropoffBorough: Borough;
+  trips: number;
+}
+
+export interface WaitDelta {
+  borough: Borough;
+  waits: number;
+  idleSeconds: number;
+}
+
+export interface BoroughWait extends WaitDelta {
+  meanWaitSeconds: number;
+}
+
+export interface BoroughDelta {
+  trips: BoroughTrips[];
+  waits: WaitDelta[];
+}
+
+export type RejectedTrip = { [Field in keyof TripFields]: TripFields[Field] | null } & {
+  file: string;
+  row: number;
+  cause: string | null;
+};
+
+export interface RejectedTrips {
+  rule: Rule;
+  trips: RejectedTrip[];
+}
+
+export interface TripCount {
+  trips: number;
+}
+
+export interface StatDelta {
+  counts: Record<string, number>;
+  examples: RejectedTrips[];
+}
+
+export interface TripPath {
+  area: string;
+  zones: number[];
+  metres: number;
+  frequency: number;
+  coverageCount: number;
+}
+
+export interface Replay {
+  id: string;
+  sources: string[];
+  files: number;
+  invented: boolean;
+  speed: number | null;
+  records: boolean;
+  sentTrips: number;
+  expectedTrips: number;
+  clock: number | null;
+  leg: number;
+  legTrips: number;
+  finished: boolean;
+  startedAt: number;
+  updatedAt: number;
+}
+
+export interface ReplayFile {
+  replay: string;
+  index: number;
+  source: string;
+  name: string;
+  hash: string;
+  service: Service;
+  month: string | null;
+  from: string | null;
+  to: string | null;
+  reading: string[];
+}
+
+export interface OutlinePart {
+  parts: number;
+  bytes: Buffer;
+}
