@@ -18,5 +18,6 @@ export function topicSpecs(partitions: number): TopicSpec[] {
     partitions: partitionCount({ partitions }, topic),
     keeps: topic.keeps,
     readers: STAGES.filter((stage) => stage.reads.includes(topic)).map((stage) => stage.name),
+    recordBytes: topic === topics.trips ? 256 : undefined,
   }));
 }

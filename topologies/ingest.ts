@@ -6,7 +6,7 @@ import { anyPeriod, cleaner } from "../src/trips/cleaning.ts";
 import { LocatedBlock, needsOutlines } from "../src/trips/located-block.ts";
 import { unpackBlock } from "../src/trips/packed-block.ts";
 import { BlockBuilder } from "../src/trips/single-trips.ts";
-import { FINDINGS } from "../src/trips/trip.ts";
+import { FINDINGS, isIdTooLong, MAX_ID_BYTES } from "../src/trips/trip.ts";
 import { combineBoroughs } from "./boroughs.ts";
 import type { Context } from "./context.ts";
 import { forwardDriverTrips } from "./drivers.ts";
@@ -55,6 +55,9 @@ export const ingest = topology<Context>("ingest", {
     const singles = new BlockBuilder();
     let period = anyPeriod();
     task.on(topics.trips, (trip, record) => {
+      if (isIdTooLong(trip.driver) || isIdTooLong(trip.taxi) || isIdTooLong(trip.vendor) || isIdTooLong(trip.base)) {
+        return refuse(new Error(`an id has over ${MAX_ID_BYTES} bytes`), record);
+      }
       if (singles.isEmpty) period = anyPeriod();
       const pickupSeconds = trip.pickupTime / 1000;
       const isStray = pickupSeconds < period.earliest || pickupSeconds > period.latest;

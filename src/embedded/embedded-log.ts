@@ -16,16 +16,18 @@ import {
   type Writer,
 } from "../stream/log.ts";
 import { Draft, partitionIn, topicIn } from "./draft.ts";
-import { compacted, needsCompaction, type SegmentRef } from "./partition.ts";
+import { bytesOf, compacted, needsCompaction, type SegmentRef } from "./partition.ts";
 import { decodeSegment } from "./segment.ts";
 import { type Catalogue, damaged, Storage } from "./storage.ts";
 
 const MAX_READ_BYTES = 2 * 2 ** 20;
+const MAX_UNREAD_BYTES = 8 * 2 ** 20;
 
 /** A log for one process, in a classic-level folder. A commit is one LevelDB batch. */
 export class EmbeddedLog implements Log {
   private readonly appended = new EventEmitter().setMaxListeners(0);
   private readonly currentWriters = new Map<string, Writer>();
+  private readonly readOffsets = new Map<string, number>();
   private writing: Promise<unknown> = Promise.resolve();
   private writeFailure: unknown;
 
@@ -73,6 +75,7 @@ export class EmbeddedLog implements Log {
       signal.throwIfAborted();
       const { start, end, segments } = partitionIn(this.catalogue, from);
       if (from.offset < start || from.offset > end) throw new OffsetLostError(from);
+      this.readOffsets.set(partitionId(from), from.offset);
       if (from.offset === end) {
         await once(this.appended, partitionId(from), { signal });
         continue;
@@ -99,6 +102,18 @@ export class EmbeddedLog implements Log {
 
   async committed(group: string, topic: string): Promise<number[]> {
     return this.catalogue.groups[group]?.[topic] ?? topicIn(this.catalogue, topic).partitions.map(() => 0);
+  }
+
+  /** Judged by how far readers have read, not committed: under load they commit seconds apart. */
+  async hasRoom(specs: TopicSpec[]): Promise<boolean> {
+    let unreadBytes = 0;
+    for (const { name } of specs.filter(({ keeps }) => keeps === "until-read")) {
+      for (const [partition, { segments }] of topicIn(this.catalogue, name).partitions.entries()) {
+        const readOffset = this.readOffsets.get(partitionId({ topic: name, partition })) ?? 0;
+        unreadBytes += bytesOf(segments.filter(({ end }) => end > readOffset));
+      }
+    }
+    return unreadBytes < MAX_UNREAD_BYTES;
   }
 
   /** The folder's lock admits one process, so a group has one member, which gets everything. */

@@ -1,7 +1,9 @@
 import type { Context } from "../../topologies/context.ts";
 import { STAGES } from "../../topologies/flow.ts";
+import { topics } from "../../topologies/topics.ts";
 import type { Stage } from "../stream/runtime.ts";
-import { drainStage } from "../stream/waiting.ts";
+import { readTable } from "../stream/table.ts";
+import { drainStage, waitFor } from "../stream/waiting.ts";
 import { Worker } from "../stream/worker.ts";
 import type { Namespace } from "./namespace.ts";
 import { sharedLocator } from "./stored-outlines.ts";
@@ -17,4 +19,6 @@ export async function drain(namespace: Namespace, signal: AbortSignal, worker?: 
     const drained = () => drainStage(namespace.log, stage, signal);
     await (worker ? worker.hurry(stage.name, drained) : drained());
   }
+  // With no trips there is no lag to wait for, but there are still empty plans to come.
+  await waitFor(signal, async () => (await readTable(namespace, topics.routes, signal)).size > 0);
 }

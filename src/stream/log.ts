@@ -33,6 +33,8 @@ export interface TopicSpec {
   keeps: "last-per-key" | "until-read" | "recent";
   /** The groups that must pass a record before it may go. */
   readers: string[];
+  /** A generous size for its records, for a log that knows a backlog only as a count. Default: the largest allowed. */
+  recordBytes?: number;
 }
 
 export interface Commit {
@@ -79,6 +81,8 @@ export interface Log {
   extents(topic: string): Promise<Extent[]>;
   /** By partition, and 0 where the group has committed nothing. */
   committed(group: string, topic: string): Promise<number[]>;
+  /** False while the readers of one of these topics are so far behind that producers should wait. */
+  hasRoom(specs: TopicSpec[]): Promise<boolean>;
   /** Shares `partitions` among the group's members. Only fencing makes this safe: an old owner may not know yet. */
   join(group: string, partitions: TopicPartition[], onAssigned: (mine: TopicPartition[]) => void): Promise<Membership>;
   close(): Promise<void>;

@@ -33,9 +33,3 @@ export async function drainStage(log: Log, stage: Pick<Stage<never>, "name" | "r
     });
   }
 }
-
-/** The most records that a group has yet to commit in any one partition of a topic. */
-export async function deepestBacklog(log: Log, group: string, topic: string): Promise<number> {
-  const [extents, committed] = await Promise.all([log.extents(topic), log.committed(group, topic)]);
-  return Math.max(...extents.map(({ end }, partition) => end - (committed[partition] ?? 0)));
-}

@@ -87,10 +87,15 @@ export class Dictionary {
   readonly texts: string[] = [];
   private readonly codes = new Map<string, number>();
 
+  /** A code of its own, even for a text that has one: two files may share a name. */
+  add(text: string): number {
+    return this.texts.push(text) - 1;
+  }
+
   codeOf(text: string): number {
     let code = this.codes.get(text);
     if (code === undefined) {
-      code = this.texts.push(text) - 1;
+      code = this.add(text);
       this.codes.set(text, code);
     }
     return code;

@@ -69,7 +69,20 @@ export function textOf(field: "vendor" | "base", text: string): string {
   return text.length > 2 && /^\d+[.,]0+(e\+?0+)?$/i.test(text) ? text.replace(/[.,].*/, "") : text;
 }
 
-/** Rounds half away from zero as the decimal is written: the nudge lifts 1.015, stored as 1.01499…, to 102. */
+/**
+ * Rounds half away from zero as the decimal is written. 1.015 is stored as 1.01499…, but so is the tie that it is
+ * compared with, since a division gives the double nearest to the true quotient.
+ */
 export function toHundredths(value: number): number {
-  return Math.trunc(value * 100 + (value < 0 ? -0.500_000_001 : 0.500_000_001)) + 0;
+  const size = Math.abs(value);
+  const below = Math.floor(size * 100);
+  const rounded = size >= (below + 0.5) / 100 ? below + 1 : below;
+  return value < 0 ? 0 - rounded : rounded;
+}
+
+/** The longest id of a driver, taxi, vendor or base. A trip with a longer one is unreadable. */
+export const MAX_ID_BYTES = 128;
+
+export function isIdTooLong(id: string | null): boolean {
+  return id !== null && id.length * 3 > MAX_ID_BYTES && Buffer.byteLength(id) > MAX_ID_BYTES;
 }

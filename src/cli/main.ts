@@ -1,0 +1,42 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { inspect } from "node:util";
+import { Command, CommanderError } from "commander";
+import { codeOf, InputError, messageOf } from "../errors.ts";
+import { examples } from "./options.ts";
+import { run } from "./run.ts";
+
+const { version, description } = createRequire(import.meta.url)("#package/package.json");
+
+const program = new Command("hailstream")
+  .description(description)
+  .version(version)
+  .option("--verbose", "say more, and show stack traces")
+  .addHelpText("after", examples("run", "run --help"))
+  .configureOutput({ outputError() {} })
+  .exitOverride();
+
+for (const command of [run]) {
+  command.copyInheritedSettings(program).hook("preAction", () => {
+    command.setOptionValue("verbose", program.opts().verbose);
+  });
+  program.addCommand(command.configureHelp({ showGlobalOptions: true }));
+}
+
+// A reader such as `head` may close the pipe at any time, which is no fault.
+process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
+
+async function fail(error: unknown): Promise<void> {
+  if (error instanceof CommanderError && (error.exitCode === 0 || error.code === "commander.help")) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    return;
+  }
+  const { redacted, say } = await import("../terminal/reporter.ts");
+  const isWrongCall = error instanceof CommanderError;
+  say(`hailstream: ${isWrongCall ? error.message.replace(/^error: /, "").replaceAll("\n", " ") : messageOf(error)}`);
+  if (program.opts().verbose) process.stderr.write(`${redacted(inspect(error))}\n`);
+  process.exitCode = isWrongCall || error instanceof InputError ? 2 : 1;
+}
+
+process.on("uncaughtException", (error) => fail(error).finally(() => process.exit()));
+await program.parseAsync().catch(fail);

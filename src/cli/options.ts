@@ -1,0 +1,80 @@
+// The flags that several commands share. This file loads for `--help`, so it imports nothing heavy.
+
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Location } from "../namespace/location.ts";
+import type { WantedSettings } from "../namespace/settings.ts";
+import { parseRules, type Rule } from "../trips/rules.ts";
+import { IDLE_BY, type IdleBy } from "../trips/trip.ts";
+
+const MAX_PARTITIONS = 256;
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+}
+
+export function positiveNumber(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0.");
+}
+
+function namespaceName(text: string): string {
+  if (/^[a-z0-9][\w-]{0,99}$/i.test(text) || text === "") return text;
+  throw new InvalidArgumentError("Give up to 100 letters, digits, hyphens and underscores.");
+}
+
+export interface LocationFlags {
+  data?: string;
+  namespace: string;
+  zones?: string;
+}
+
+export function addLocationFlags(command: Command): Command {
+  return command
+    .optionsGroup("Where results live:")
+    .addOption(
+      new Option("--data <dir>", "keep everything in this folder; later runs add to it").env("HAILSTREAM_DATA"),
+    )
+    .addOption(
+      new Option("--namespace <name>", "prefix of topics and groups")
+        .env("HAILSTREAM_NAMESPACE")
+        .default("hailstream")
+        .argParser(namespaceName),
+    )
+    .option("--zones <file>", "zone outlines: TLC's shapefile, GeoJSON, or CSV with WKT");
+}
+
+/** An empty environment variable counts as unset. */
+export function locationOf(flags: LocationFlags): Location {
+  return { namespace: flags.namespace || "hailstream", dataFolder: flags.data || undefined };
+}
+
+export interface SettingsFlags {
+  clean?: Rule[];
+  idleBy?: IdleBy;
+  partitions?: number;
+}
+
+export function addSettingsFlags(command: Command): Command {
+  return command
+    .optionsGroup("Fixed when a namespace is created:")
+    .option("--clean <rules>", "none, standard (default), strict, or rules, separated by commas", parseRules)
+    .addOption(new Option("--idle-by <id>", "whose idle time to follow (default: driver)").choices(IDLE_BY))
+    .option("--partitions <n>", "partitions of each large topic (default: 4)", wholeNumber(1, MAX_PARTITIONS));
+}
+
+export function settingsOf({ clean, idleBy, partitions }: SettingsFlags): WantedSettings {
+  return { rules: clean, idleBy, partitions };
+}
+
+export function compactEveryOption(): Option {
+  return new Option("--compact-every <seconds>", "how often routes are planned again")
+    .default(5)
+    .argParser(positiveNumber);
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  hailstream ${line}`).join("\n")}`;
+}

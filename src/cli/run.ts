@@ -1,0 +1,50 @@
+import { Command } from "commander";
+import {
+  addLocationFlags,
+  addSettingsFlags,
+  compactEveryOption,
+  examples,
+  type LocationFlags,
+  type SettingsFlags,
+} from "./options.ts";
+import { addSourceFlags, replayRequestOf, type SourceFlags } from "./source-options.ts";
+import { stopSignal } from "./stopping.ts";
+
+interface Flags extends SourceFlags, LocationFlags, SettingsFlags {
+  out?: string;
+  compactEvery: number;
+  verbose?: boolean;
+}
+
+export const run = new Command("run")
+  .description("replay trips through every topology in one process, and print a summary")
+  .argument("[source...]", "trip files (default: the invented sample)")
+  .option("--out <dir>", "export the results to this folder")
+  .addOption(compactEveryOption())
+  .addHelpText("after", examples("run yellow_tripdata_2025-01.parquet --out results"))
+  .action(async (sources: string[], flags: Flags) => {
+    const signal = stopSignal();
+    const [{ runJob }, { ProgressDisplay }, { terminalReporter }, { runSummary }, { print }] = await Promise.all([
+      import("../jobs/run-job.ts"),
+      import("../terminal/progress.ts"),
+      import("../terminal/reporter.ts"),
+      import("../terminal/run-summary.ts"),
+      import("../terminal/text.ts"),
+    ]);
+    const request = replayRequestOf("run", sources.length > 0 ? sources : ["sample"], flags);
+    const progress = new ProgressDisplay();
+    await runJob(
+      { ...request, outFolder: flags.out, compactEverySeconds: flags.compactEvery },
+      {
+        reporter: terminalReporter(Boolean(flags.verbose), false),
+        signal,
+        onProgress: (now) => progress.update(now),
+        async onFinished({ namespace, results, newTrips, seconds }) {
+          progress.stop();
+          print(await runSummary(results, { newTrips, seconds, idleBy: namespace.settings.idleBy }));
+        },
+      },
+    ).finally(() => progress.stop());
+  });
+
+addLocationFlags(addSettingsFlags(addSourceFlags(run)));

@@ -1,0 +1,62 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../errors.ts";
+import type { ReplayRequest } from "../jobs/replay-job.ts";
+import type { DateOrder } from "../replay/reading/time-spellings.ts";
+import { SERVICES, type Service } from "../trips/trip.ts";
+import { type LocationFlags, locationOf, positiveNumber, type SettingsFlags, settingsOf } from "./options.ts";
+
+export interface SourceFlags {
+  speed?: number;
+  records?: boolean;
+  from?: string;
+  to?: string;
+  service?: Service;
+  times?: "local" | "utc";
+  dates?: DateOrder;
+}
+
+function day(text: string): string {
+  if (/^[12]\d{3}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text)) return text;
+  throw new InvalidArgumentError("Give a date as 2025-01-31.");
+}
+
+export function addSourceFlags(command: Command): Command {
+  return command
+    .optionsGroup("Sources:")
+    .option("--speed <n>", "pace the replay at n seconds of trips per second", positiveNumber)
+    .option("--records", "write single trips, even when not paced")
+    .option("--from <date>", "replay only pickups from this New York day on", day)
+    .option("--to <date>", "and up to this day, included", day)
+    .addOption(new Option("--service <name>", "where the columns don't tell").choices(SERVICES))
+    .addOption(new Option("--times <zone>", "whether times are New York's or real UTC").choices(["local", "utc"]))
+    .addOption(new Option("--dates <order>", "how to read dates like 03/04/2017").choices(["mdy", "dmy", "ymd"]));
+}
+
+function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+export function replayRequestOf(
+  commandName: string,
+  sources: string[],
+  flags: SourceFlags & LocationFlags & SettingsFlags,
+): ReplayRequest {
+  const { from = null, to = null, service, times, dates } = flags;
+  if (from && to && from > to) throw new InputError(`--from ${from} is after --to ${to}: swap them.`);
+  const location = locationOf(flags);
+  const where = [
+    ...(location.dataFolder ? ["--data", location.dataFolder] : []),
+    ...(location.namespace === "hailstream" ? [] : ["--namespace", location.namespace]),
+  ];
+  return {
+    sources,
+    location,
+    settings: settingsOf(flags),
+    zonesPath: flags.zones,
+    read: { service, times, dates },
+    days: { from, to },
+    speed: flags.speed ?? null,
+    records: flags.records ?? false,
+    commandFor: (args) => ["hailstream", commandName, ...args, ...where].map(shellWord).join(" "),
+  };
+}

@@ -1,0 +1,54 @@
+import { assertWritableFolder } from "../files/write.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { drain, startWorker } from "../namespace/processing.ts";
+import type { Reporter } from "../reporter.ts";
+import { exportResults } from "../results/export.ts";
+import { type Results, resultsOf } from "../results/source.ts";
+import { untilAborted } from "../signals.ts";
+import type { Progress } from "../terminal/progress.ts";
+import { prepareReplay, type ReplayRequest } from "./replay-job.ts";
+
+export interface RunRequest extends ReplayRequest {
+  outFolder?: string;
+  compactEverySeconds: number;
+}
+
+export interface Finished {
+  namespace: Namespace;
+  results: Results;
+  newTrips: number;
+  /** From the first trip read until all results are current. */
+  seconds: number;
+}
+
+export interface RunHooks<Result> {
+  reporter: Reporter;
+  signal: AbortSignal;
+  onProgress(progress: Progress): void;
+  /** Called while the namespace is still open. */
+  onFinished(finished: Finished): Promise<Result>;
+}
+
+/** Replays the sources through every topology in this process. */
+export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result>): Promise<Result> {
+  if (request.outFolder) await assertWritableFolder(request.outFolder);
+  const { namespace, send, discard } = await prepareReplay(request, hooks.reporter);
+  try {
+    const worker = await startWorker(namespace, request.compactEverySeconds);
+    try {
+      return await untilAborted([hooks.signal, worker.failed], async (signal) => {
+        const startedMs = performance.now();
+        const newTrips = await send(signal, hooks.onProgress);
+        await drain(namespace, signal, worker);
+        const seconds = (performance.now() - startedMs) / 1000;
+        const results = resultsOf(namespace);
+        if (request.outFolder) await exportResults(results, request.outFolder);
+        return hooks.onFinished({ namespace, results, newTrips, seconds });
+      });
+    } finally {
+      await worker.stop();
+    }
+  } finally {
+    await Promise.all([discard(), namespace.close()]);
+  }
+}

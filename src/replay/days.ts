@@ -1,0 +1,46 @@
+import type { TripBlock } from "../trips/block.ts";
+import { startOfDay } from "../trips/new-york-time.ts";
+
+/** New York days as 2025-01-31, both included. Null leaves that side open. */
+export interface Days {
+  from: string | null;
+  to: string | null;
+}
+
+export function isEveryDay({ from, to }: Days): boolean {
+  return from === null && to === null;
+}
+
+export function overlap(a: Days, b: Days): boolean {
+  const startsByEndOf = (one: Days, other: Days) => one.from === null || other.to === null || one.from <= other.to;
+  return startsByEndOf(a, b) && startsByEndOf(b, a);
+}
+
+export function flagsOfDays({ from, to }: Days): string[] {
+  return [...(from ? ["--from", from] : []), ...(to ? ["--to", to] : [])];
+}
+
+function startOf(date: string, daysLater: number): number {
+  const [year, month, day] = date.split("-").map(Number);
+  return startOfDay(year!, month!, day! + daysLater);
+}
+
+/**
+ * Gives a function that cuts each block of one file down to the pickups on some days. A row with no pickup time goes
+ * with the row before it, so that replays of adjoining ranges report it exactly once.
+ */
+export function dayFilter({ from, to }: Days): (block: TripBlock) => void {
+  const start = from ? startOf(from, 0) : Number.NEGATIVE_INFINITY;
+  const end = to ? startOf(to, 1) : Number.POSITIVE_INFINITY;
+  let lastPickup: number | undefined;
+  return (block) => {
+    const pickups = block.columns.pickupSeconds.subarray(0, block.length);
+    lastPickup ??= pickups.find((pickup) => !Number.isNaN(pickup));
+    const kept: number[] = [];
+    for (const [trip, pickup] of pickups.entries()) {
+      if (!Number.isNaN(pickup)) lastPickup = pickup;
+      if (lastPickup === undefined ? from === null : lastPickup >= start && lastPickup < end) kept.push(trip);
+    }
+    block.keep(kept);
+  };
+}

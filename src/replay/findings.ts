@@ -1,0 +1,80 @@
+// What only a file's reader can know of a trip. It is marked here, and ingest applies the rules.
+
+import { COLUMNS, emptyDictionaries, type TripBlock } from "../trips/block.ts";
+import { anyPeriod, type Period, periodAround } from "../trips/cleaning.ts";
+import { startOfDay } from "../trips/new-york-time.ts";
+import { MAX_CENTS } from "../trips/ranges.ts";
+import { FINDINGS } from "../trips/trip.ts";
+import type { TripFile } from "./trip-file.ts";
+
+const OUTLIER_DEVIATIONS = 3;
+
+export function periodOf({ month }: TripFile): Period {
+  if (!month) return anyPeriod();
+  return periodAround(startOfDay(month.year, month.month, 1), startOfDay(month.year, month.month + 1, 1));
+}
+
+export function markOutsidePeriod({ columns, length }: TripBlock, { earliest, latest }: Period): void {
+  const { pickupSeconds, findings } = columns;
+  for (let trip = 0; trip < length; trip++) {
+    if (pickupSeconds[trip]! < earliest || pickupSeconds[trip]! > latest) findings[trip]! |= FINDINGS.outsidePeriod;
+  }
+}
+
+export interface TotalBounds {
+  minCents: number;
+  maxCents: number;
+}
+
+/** Reads all the file's totals. The sums are exact, so the bounds do not depend on how it is cut into blocks. */
+export async function totalBoundsOf(file: TripFile): Promise<TotalBounds | undefined> {
+  if (!file.columns.includes("totalCents")) return undefined;
+  let [count, sum, squares] = [0, 0, 0n];
+  for await (const { columns, length } of file.blocks(emptyDictionaries(), true)) {
+    let blockSquares = 0;
+    for (let trip = 0; trip < length; trip++) {
+      const cents = columns.totalCents[trip]!;
+      if (!(Math.abs(cents) <= MAX_CENTS) || columns.findings[trip]! & FINDINGS.unreadable) continue;
+      count++;
+      sum += cents;
+      blockSquares += cents * cents;
+    }
+    squares += BigInt(blockSquares);
+  }
+  if (count < 2) return undefined;
+  const variance = Number(BigInt(count) * squares - BigInt(sum) ** 2n) / (count * (count - 1));
+  const reachCents = OUTLIER_DEVIATIONS * Math.sqrt(variance);
+  return { minCents: sum / count - reachCents, maxCents: sum / count + reachCents };
+}
+
+export function markOutliers({ columns, length }: TripBlock, { minCents, maxCents }: TotalBounds): void {
+  const { totalCents, findings } = columns;
+  for (let trip = 0; trip < length; trip++) {
+    const cents = totalCents[trip]!;
+    if ((cents < minCents || cents > maxCents) && Math.abs(cents) <= MAX_CENTS)
+      findings[trip]! |= FINDINGS.totalOutlier;
+  }
+}
+
+const COMPARED_COLUMNS = COLUMNS.filter((column) => column !== "row" && column !== "findings");
+
+/** For sorted trips. Equal rows then lie in one run of equal times, so only that run has to be remembered. */
+export function duplicateMarker(): (block: TripBlock) => void {
+  const run = new Set<string>();
+  let [runPickup, runDuration] = [Number.NaN, Number.NaN];
+  return ({ columns, length }) => {
+    const { pickupSeconds, durationSeconds, findings } = columns;
+    for (let trip = 0; trip < length; trip++) {
+      const continues = pickupSeconds[trip] === runPickup && Object.is(durationSeconds[trip], runDuration);
+      if (!continues && run.size > 0) run.clear();
+      [runPickup, runDuration] = [pickupSeconds[trip]!, durationSeconds[trip]!];
+      const mayGoOn =
+        trip + 1 === length ||
+        (pickupSeconds[trip + 1] === runPickup && Object.is(durationSeconds[trip + 1], runDuration));
+      if (!(continues || mayGoOn) || findings[trip]! & FINDINGS.unreadable) continue;
+      const content = COMPARED_COLUMNS.map((column) => columns[column][trip]).join();
+      if (run.has(content)) findings[trip]! |= FINDINGS.duplicate;
+      run.add(content);
+    }
+  };
+}

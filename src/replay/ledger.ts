@@ -1,0 +1,173 @@
+// Which files a namespace has been sent, so that none is sent twice.
+
+import { createHash } from "node:crypto";
+import type { Replay, ReplayFile } from "../../topologies/records.ts";
+import { topics } from "../../topologies/topics.ts";
+import { InputError } from "../errors.ts";
+import { updateExclusively } from "../stream/exclusive.ts";
+import { Outbox } from "../stream/outbox.ts";
+import type { Runtime } from "../stream/runtime.ts";
+import { readTable } from "../stream/table.ts";
+import { type Days, flagsOfDays, isEveryDay, overlap } from "./days.ts";
+import type { TripFile } from "./trip-file.ts";
+
+const MAX_SHOWN_SOURCES = 50;
+
+/** All that a call says about which trips to send, and how. */
+export interface Call {
+  files: TripFile[];
+  days: Days;
+  speed: number | null;
+  records: boolean;
+  /** The flags that decide how the files are read. */
+  reading: string[];
+  /** The command line that would replay these arguments into the same namespace. */
+  commandFor(args: string[]): string;
+}
+
+export interface Claim {
+  replay: Replay;
+  /** In the replay's own order, whatever the call's. */
+  files: TripFile[];
+}
+
+/** The same call always has the same id, so it can fence a killed run of itself before it reads the ledger. */
+export function idOf({ files, days }: Call): string {
+  const identity = JSON.stringify([[...new Set(files.map((file) => file.hash))].sort(), days.from, days.to]);
+  return createHash("sha256").update(identity).digest("hex").slice(0, 16);
+}
+
+/** Records a new replay of the call's new files, or finds the unfinished one. Gives nothing where all was sent before. */
+export async function claim(runtime: Runtime, call: Call): Promise<Claim | undefined> {
+  let decision: Decision | undefined;
+  await updateExclusively(runtime.log, "ledger", async () => {
+    const entries = [...(await readTable(runtime, topics.replayFiles)).values()];
+    decision = decide(call, entries, await readTable(runtime, topics.replays));
+    if (!decision.claim || decision.resumes) return [];
+    const { replay, files } = decision.claim;
+    const outbox = new Outbox(runtime);
+    outbox.emit(topics.replays, replay, { key: replay.id });
+    for (const [index, file] of files.entries()) {
+      const { source, name, hash, service } = file;
+      const entry = {
+        replay: replay.id,
+        index,
+        source,
+        name,
+        hash,
+        service,
+        month: monthOf(file),
+        ...call.days,
+        reading: call.reading,
+      };
+      outbox.emit(topics.replayFiles, entry, { key: `${replay.id}/${index}` });
+    }
+    return outbox.take();
+  });
+  for (const notice of decision!.notices) runtime.reporter.info(notice);
+  for (const warning of decision!.warnings) runtime.reporter.warn(warning);
+  return decision!.claim;
+}
+
+interface Decision {
+  claim: Claim | undefined;
+  resumes: boolean;
+  notices: string[];
+  warnings: string[];
+}
+
+function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>): Decision {
+  const notices: string[] = [];
+  const finished = entries.filter((entry) => replays.get(entry.replay)?.finished);
+  const files: TripFile[] = [];
+  for (const file of call.files) {
+    const twin = files.find(({ hash }) => hash === file.hash) ?? alreadySent(file, call.days, finished);
+    if (!twin) files.push(file);
+    else
+      notices.push(
+        `Skipping ${file.name}: it ${"blocks" in twin ? "is the same as" : "was already replayed as"} ${twin.name}.`,
+      );
+  }
+
+  const open = entries.find((entry) => !finished.includes(entry) && files.some(({ hash }) => hash === entry.hash));
+  if (open) {
+    const replay = replays.get(open.replay)!;
+    const itsEntries = entries.filter((entry) => entry.replay === replay.id).sort((a, b) => a.index - b.index);
+    notices.push(`Resuming the unfinished replay of ${open.name}.`);
+    return { claim: resumed(call, files, replay, itsEntries, open), resumes: true, notices, warnings: [] };
+  }
+
+  const warnings = files.flatMap((file, index) => {
+    const others = [
+      ...entries.filter((entry) => overlap(entry, call.days)),
+      ...files.slice(0, index).map((earlier) => ({ ...earlier, month: monthOf(earlier) })),
+    ];
+    const other = others.find(
+      ({ hash, service, month }) => hash !== file.hash && service === file.service && month && month === monthOf(file),
+    );
+    return other
+      ? [
+          `${file.name} and ${other.name} both hold ${file.service} trips of ${other.month}: any trip in both is counted twice.`,
+        ]
+      : [];
+  });
+  return {
+    claim: files.length > 0 ? { replay: newReplay(call, files), files } : undefined,
+    resumes: false,
+    notices,
+    warnings,
+  };
+}
+
+function alreadySent(file: TripFile, days: Days, finished: ReplayFile[]): ReplayFile | undefined {
+  const overlapping = finished.filter((entry) => entry.hash === file.hash && overlap(entry, days));
+  const covering = overlapping.find((entry) => isEveryDay(entry) || (entry.from === days.from && entry.to === days.to));
+  if (covering || overlapping.length === 0) return covering;
+  const ranges = overlapping.map((entry) => flagsOfDays(entry).join(" ")).join(" and ");
+  throw new InputError(
+    `${file.name} was already replayed with ${ranges}, and these days overlap: give --from and --to for other days.`,
+  );
+}
+
+/** A position means nothing in another order, so only the same files, days, reading and pacing may resume. */
+function resumed(call: Call, files: TripFile[], replay: Replay, entries: ReplayFile[], named: ReplayFile): Claim {
+  const inOrder = entries.flatMap((entry) => files.filter(({ hash }) => hash === entry.hash));
+  const flags = [...flagsOfDays(named), ...named.reading];
+  const isSame =
+    inOrder.length === entries.length &&
+    files.length === entries.length &&
+    flags.join() === [...flagsOfDays(call.days), ...call.reading].join() &&
+    (replay.speed === null) === (call.speed === null);
+  if (isSame) return { replay, files: inOrder };
+  const sources = [...new Set(entries.map((entry) => entry.source))];
+  const command = call.commandFor([
+    ...sources,
+    ...flags,
+    ...(replay.speed === null ? [] : ["--speed", String(replay.speed)]),
+  ]);
+  throw new InputError(`${named.name} is part of an unfinished replay, which must be finished first with: ${command}`);
+}
+
+function newReplay(call: Call, files: TripFile[]): Replay {
+  const now = Date.now();
+  return {
+    id: idOf(call),
+    sources: files.slice(0, MAX_SHOWN_SOURCES).map((file) => file.name),
+    files: files.length,
+    invented: files.some((file) => file.invented),
+    speed: call.speed,
+    records: call.records || call.speed !== null,
+    sentTrips: 0,
+    expectedTrips: files.reduce((rows, file) => rows + file.rows, 0),
+    clock: null,
+    leg: 0,
+    legTrips: 0,
+    finished: false,
+    startedAt: now,
+    updatedAt: now,
+  };
+}
+
+function monthOf({ month }: TripFile): string | null {
+  return month ? `${month.year}-${String(month.month).padStart(2, "0")}` : null;
+}

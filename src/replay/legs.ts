@@ -1,0 +1,64 @@
+import type { Settings } from "../namespace/settings.ts";
+import { COLUMNS, type Column, type Dictionaries, emptyDictionaries, type TripBlock } from "../trips/block.ts";
+import { type Days, dayFilter, isEveryDay } from "./days.ts";
+import { duplicateMarker, markOutliers, markOutsidePeriod, periodOf, totalBoundsOf } from "./findings.ts";
+import { sortedBlocks } from "./sorting.ts";
+import type { TripFile } from "./trip-file.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** A file, or several files sorted together. Its trips always come in the same order, so a count is a position. */
+export interface Leg {
+  files: TripFile[];
+  blocks(signal: AbortSignal): AsyncIterable<TripBlock>;
+}
+
+const BY_TIME: Column[] = ["pickupSeconds", "durationSeconds", "file", "row"];
+
+/** Files are sorted only where order matters: for idle time, for pacing, and to find duplicates. */
+export function legsOf(workspace: Workspace, files: TripFile[], settings: Settings, days: Days, paced: boolean): Leg[] {
+  const { idleBy, rules } = settings;
+  const findsDuplicates = rules.includes("duplicate");
+
+  async function* inFileOrder(legFiles: TripFile[], dictionaries: Dictionaries, signal: AbortSignal) {
+    for (const file of legFiles) {
+      const period = periodOf(file);
+      const bounds = rules.includes("total-outlier") ? await totalBoundsOf(file) : undefined;
+      const keepDays = isEveryDay(days) ? undefined : dayFilter(days);
+      for await (const block of file.blocks(dictionaries)) {
+        signal.throwIfAborted();
+        keepDays?.(block);
+        markOutsidePeriod(block, period);
+        if (bounds) markOutliers(block, bounds);
+        yield block;
+      }
+    }
+  }
+
+  function legOf(legFiles: TripFile[], orderBy: Column[] | undefined): Leg {
+    const columns = COLUMNS.filter((column) => legFiles.some((file) => file.columns.includes(column)));
+    return {
+      files: legFiles,
+      async *blocks(signal) {
+        const dictionaries = emptyDictionaries();
+        const unsorted = inFileOrder(legFiles, dictionaries, signal);
+        const markDuplicates = findsDuplicates ? duplicateMarker() : undefined;
+        for await (const block of orderBy
+          ? sortedBlocks(workspace, unsorted, columns, dictionaries, orderBy)
+          : unsorted) {
+          markDuplicates?.(block);
+          yield block;
+        }
+      },
+    };
+  }
+
+  if (paced) return [legOf(files, BY_TIME)];
+  const withIds = files.filter((file) => file.columns.includes(idleBy));
+  return [
+    // By id first: a block then names a few drivers and not thousands, and a commit changes few of them.
+    ...(withIds.length > 0 ? [legOf(withIds, [idleBy, ...BY_TIME])] : []),
+    ...files
+      .filter((file) => !withIds.includes(file))
+      .map((file) => legOf([file], findsDuplicates ? BY_TIME : undefined)),
+  ];
+}

@@ -1,0 +1,185 @@
+import { stat, writeFile } from "node:fs/promises";
+import { InputError } from "../../errors.ts";
+import { type Content, openContent } from "../../files/content.ts";
+import { isParquet } from "../../files/kinds.ts";
+import { emptyFileError, unreadableFileError } from "../../files/read.ts";
+import type { Reporter } from "../../reporter.ts";
+import { type Dictionaries, emptyDictionaries } from "../../trips/block.ts";
+import { FINDINGS, type Service } from "../../trips/trip.ts";
+import type { TripFile } from "../trip-file.ts";
+import { sqlText, type Workspace } from "../workspace.ts";
+import { columnsOf, type Reading, readBlocks } from "./block-reader.ts";
+import { noPickupTimeError, openCsv } from "./csv.ts";
+import { decideDateOrder } from "./date-order.ts";
+import { hasPickupPlace, type Layout, layoutOf, officialNameOf } from "./layout.ts";
+import { damagedFileError, openParquet } from "./parquet.ts";
+import type { Relation } from "./relation.ts";
+import { type DateOrder, DOUBTFUL_DATE } from "./time-spellings.ts";
+
+export interface ReadOptions {
+  service?: Service;
+  times?: "local" | "utc";
+  dates?: DateOrder;
+  /** Decode all of a Parquet file first, so that damage deep inside it cannot leave half of it replayed. */
+  thorough?: boolean;
+}
+
+/** A file on this disk, and what it is called. */
+export interface LocalFile {
+  path: string;
+  name: string;
+  source: string;
+  /** Its name in messages. */
+  shownName: string;
+}
+
+/** Gives undefined for a trip file with no rows, and throws for one that cannot be replayed. */
+export async function checkFile(
+  workspace: Workspace,
+  file: LocalFile,
+  options: ReadOptions,
+  reporter: Reporter,
+): Promise<TripFile | undefined> {
+  const { path, name, source, shownName } = file;
+  const checked = await stat(path).catch((error) => Promise.reject(unreadableFileError(shownName, error)));
+  const content = await openContent(path, checked.size, shownName);
+  if (content.head.length === 0) throw emptyFileError(shownName);
+  const relation = await openRelation(workspace, content, reporter);
+  const layout = layoutOf(relation.columns.map((column) => column.name));
+  const official = officialNameOf(name);
+  const service = layout.service ?? options.service ?? official?.service ?? "yellow";
+
+  let firstBadTime: string | undefined;
+  const garbled = new Set<number>();
+  const reading: Reading = {
+    workspace,
+    relation,
+    layout,
+    name,
+    service,
+    times: {
+      utc: options.times === "utc",
+      order: options.dates,
+      needsOrder: false,
+      sawUtcLabel: false,
+      sawTimeOfDay: false,
+    },
+    decideDateOrder: async () => decideDateOrder(name, await doubtfulDates(workspace, relation, layout), reporter.warn),
+    noteGarbage(column, row, text) {
+      const cell = JSON.stringify(text.slice(0, 40));
+      if (layout.fields.pickupTime!.includes(column)) firstBadTime ??= cell;
+      else if (!garbled.has(column)) {
+        garbled.add(column);
+        const where = `row ${row} of ${relation.columns[column]!.name}`;
+        reporter.warn(`${shownName} has ${cell} in ${where}, which cannot be read: such values count as missing.`);
+      }
+    },
+  };
+
+  async function assertUnchanged(): Promise<void> {
+    const now = await stat(path).catch(() => undefined);
+    if (now?.size === checked.size && now.mtimeMs === checked.mtimeMs) return;
+    throw new Error(
+      `${shownName} changed while it was replayed: put the original back, and run the same command again.`,
+    );
+  }
+
+  async function* blocks(dictionaries: Dictionaries, totalsOnly = false) {
+    try {
+      yield* readBlocks(totalsOnly ? { ...reading, layout: totalsOf(layout) } : reading, dictionaries);
+    } catch (error) {
+      await assertUnchanged();
+      throw damagedFileError(shownName, error);
+    }
+  }
+
+  const { rows, anyReadable } = await findReadableRow(blocks(emptyDictionaries()));
+  if (rows === 0) return undefined;
+  if (!anyReadable) {
+    const cause = firstBadTime
+      ? `pickup times such as ${firstBadTime} are not understood`
+      : "each lacks a pickup time or has the wrong number of fields";
+    throw new InputError(
+      `${shownName} has no readable row, since ${cause}: write times as 2025-01-31 23:59:59, under a matching header.`,
+    );
+  }
+  if (reading.times.sawUtcLabel && !options.times) {
+    reporter.warn(
+      "Times labelled UTC are read as New York wall-clock times, as exports usually mean them: --times utc reads them as real UTC.",
+    );
+  }
+  if (!reading.times.sawTimeOfDay)
+    reporter.warn(`${shownName} has dates with no time of day, so its trips count as midnight's.`);
+  if (options.thorough && relation.malformedSql === undefined) await decodeAll(workspace, relation, layout, shownName);
+
+  const { hash } = relation;
+  return {
+    name,
+    source,
+    hash,
+    service,
+    month: official,
+    rows: relation.rows,
+    columns: columnsOf(layout),
+    invented: false,
+    blocks,
+    assertUnchanged,
+  };
+}
+
+async function openRelation(workspace: Workspace, content: Content, reporter: Reporter): Promise<Relation> {
+  const { shownName } = content;
+  const checkColumns = (names: string[]) => assertTripColumns(shownName, names);
+  if (!isParquet(content.head)) return openCsv(workspace, content, checkColumns, reporter);
+
+  const path = content.gzipped ? workspace.newFilePath() : content.path;
+  if (content.gzipped) await writeFile(path, content.chunks());
+  const relation = await openParquet(workspace, path, shownName);
+  checkColumns(relation.columns.map(({ name }) => name));
+  return relation;
+}
+
+function assertTripColumns(shownName: string, names: string[]): void {
+  const layout = layoutOf(names);
+  if (!layout.fields.pickupTime) throw noPickupTimeError(shownName, names);
+  if (hasPickupPlace(layout)) return;
+  throw new InputError(
+    layout.fields.taxi && layout.fields.total
+      ? `${shownName} seems to hold fares, not trips, since it has no pickup place: name the trip_data file that goes with it.`
+      : `${shownName} has no pickup place: it needs a column such as PULocationID, or pickup_longitude and pickup_latitude.`,
+  );
+}
+
+function totalsOf({ fields: { pickupTime, total, fare, tip }, charges, service }: Layout): Layout {
+  return { fields: charges ? { pickupTime, fare, tip } : { pickupTime, total }, charges, service };
+}
+
+async function findReadableRow(blocks: ReturnType<TripFile["blocks"]>) {
+  let rows = 0;
+  for await (const { columns, length } of blocks) {
+    rows += length;
+    if (columns.findings.subarray(0, length).some((bits) => !(bits & FINDINGS.unreadable)))
+      return { rows, anyReadable: true };
+  }
+  return { rows, anyReadable: false };
+}
+
+async function doubtfulDates(
+  workspace: Workspace,
+  relation: Relation,
+  { fields }: Layout,
+): Promise<[string, number][]> {
+  const dateIn = (column: number) => `regexp_extract(trim(c${column}::VARCHAR), ${sqlText(DOUBTFUL_DATE.source)})`;
+  const dates = [...fields.pickupTime!, ...(fields.dropoffTime ?? [])].map(dateIn).join(", ");
+  const rows = await workspace.query(
+    `SELECT date, count(*) FROM (SELECT unnest([${dates}]) AS date FROM ${relation.sql}) WHERE date <> '' GROUP BY 1 ORDER BY 2 DESC, 1`,
+  );
+  return rows.map(([date, count]) => [String(date), Number(count)]);
+}
+
+async function decodeAll(workspace: Workspace, relation: Relation, { fields, charges }: Layout, shownName: string) {
+  const columns = [...Object.values(fields), ...(charges ?? [])].flat().map((column) => `c${column}`);
+  await workspace
+    .query(`SELECT bit_xor(hash(${columns.join(", ")})) FROM ${relation.sql}`)
+    .catch((error) => Promise.reject(damagedFileError(shownName, error)));
+}

@@ -1,0 +1,111 @@
+// Each reader asks DuckDB for what it casts quickly, and parses whatever that leaves with the tolerant parsers.
+
+import { isMissingMark, parseAmount, parseNumber } from "../../files/numbers.ts";
+import { IMPOSSIBLE, wholeOrImpossible } from "../../trips/block.ts";
+import { toHundredths } from "../../trips/trip.ts";
+import { CodeCache } from "./code-cache.ts";
+import { CHUNK_ROWS, type RawChunk } from "./raw-chunk.ts";
+import type { Relation } from "./relation.ts";
+
+/** Writes one value for each row of a chunk into `out`, which has just that length. NaN is missing. */
+export type ColumnReader = (chunk: RawChunk, out: Float64Array) => void;
+
+/** The query under construction. */
+export interface Query {
+  relation: Relation;
+  /** Adds an SQL expression to the result, and gives its index there. */
+  select(sql: string): number;
+  /** Notes a cell that holds something, but not what its column should. */
+  noteGarbage(column: number, row: number, text: string): void;
+}
+
+const NUMERIC_TYPE = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL.*|"?NULL"?)$/;
+
+export type NumberKind = "whole" | "hundredths" | "degrees";
+
+export function numberReader(query: Query, column: number, kind: NumberKind): ColumnReader {
+  const { type } = query.relation.columns[column]!;
+  const read = NUMERIC_TYPE.test(type) ? typedNumbers(query, column, kind) : writtenNumbers(query, column, kind);
+  if (kind === "degrees") return read;
+  return (chunk, out) => {
+    read(chunk, out);
+    if (kind === "whole") for (let row = 0; row < out.length; row++) out[row] = wholeOrImpossible(out[row]!);
+    else for (let row = 0; row < out.length; row++) out[row] = wholeOrImpossible(toHundredths(out[row]!));
+  };
+}
+
+function typedNumbers(query: Query, column: number, kind: NumberKind): ColumnReader {
+  // Through text, a 32-bit 1.015 becomes the double 1.015, and not 1.01499998.
+  const viaText = query.relation.columns[column]!.type === "FLOAT" && kind === "hundredths";
+  const values = query.select(`c${column}${viaText ? "::VARCHAR" : ""}::DOUBLE`);
+  return (chunk, out) => {
+    out.set(chunk.doubles(values));
+    for (const row of chunk.nullRows(values)) out[row] = Number.NaN;
+  };
+}
+
+function writtenNumbers(query: Query, column: number, kind: NumberKind): ColumnReader {
+  const { decimalComma } = query.relation;
+  const text = `c${column}::VARCHAR`;
+  const conditions = ["true"];
+  if (decimalComma && kind !== "degrees") conditions.push(`NOT contains(${text}, '.')`);
+  // A double cannot tell 1.0149999999999999 from 1.015.
+  if (kind === "hundredths") conditions.push(`NOT contains(${text}, '4999999')`);
+  const plain = decimalComma ? `replace(${text}, ',', '.')` : text;
+  const cast = query.select(`CASE WHEN ${conditions.join(" AND ")} THEN TRY_CAST(${plain} AS DOUBLE) END`);
+  const written = query.select(text);
+  const parse = kind === "hundredths" ? parseAmount : parseNumber;
+
+  return (chunk, out) => {
+    out.set(chunk.doubles(cast));
+    const uncast = chunk.nullRows(cast);
+    if (uncast.length === 0) return;
+    const textAt = chunk.texts(written);
+    for (const row of uncast) {
+      const cell = textAt(row);
+      out[row] = cell === "" ? Number.NaN : parse(cell, decimalComma || kind === "degrees");
+      if (cell === "" || !Number.isNaN(out[row]) || isMissingMark(cell)) continue;
+      query.noteGarbage(column, row, cell);
+      if (kind !== "degrees") out[row] = IMPOSSIBLE;
+    }
+  };
+}
+
+/**
+ * Reads a column with few distinct values as codes. Making a string of every cell would cost more than all else,
+ * so cells are told apart by 64 bits, the number itself or DuckDB's hash, and each distinct one is read once.
+ */
+export function codeReader(query: Query, column: number, codeOf: (text: string) => number): ColumnReader {
+  const isSmallNumber = /^(U?(TINY|SMALL)INT|INTEGER|DOUBLE|FLOAT)$/.test(query.relation.columns[column]!.type);
+  const bits = query.select(isSmallNumber ? `coalesce(c${column}::DOUBLE, 'NaN')` : `hash(c${column})`);
+  const written = isSmallNumber ? undefined : query.select(`c${column}::VARCHAR`);
+  const cache = new CodeCache();
+
+  return (chunk, out) => {
+    const words = chunk.words(bits, 2);
+    let textAt: ((row: number) => string) | undefined;
+    for (let row = 0; row < out.length; row++) {
+      const slot = cache.slotOf(words[2 * row]!, words[2 * row + 1]!);
+      if (cache.has(slot)) {
+        out[row] = cache.codeAt(slot);
+        continue;
+      }
+      textAt ??= written === undefined ? (at) => String(chunk.doubles(bits)[at]) : chunk.texts(written);
+      const text = textAt(row).replace(/\0+$/, "").trim().normalize();
+      out[row] = isMissingMark(text) ? Number.NaN : codeOf(text);
+      cache.add(words[2 * row]!, words[2 * row + 1]!, out[row]!);
+    }
+  };
+}
+
+/** For a field that several columns hold: a row's first value counts. */
+export function firstOf([first, ...others]: ColumnReader[]): ColumnReader {
+  if (others.length === 0) return first!;
+  const rest = firstOf(others);
+  const fallback = new Float64Array(CHUNK_ROWS);
+  return (chunk, out) => {
+    first!(chunk, out);
+    rest(chunk, fallback.subarray(0, out.length));
+    for (let row = 0; row < out.length; row++) if (Number.isNaN(out[row])) out[row] = fallback[row]!;
+  };
+}

@@ -1,0 +1,72 @@
+import { InputError } from "../../errors.ts";
+import { anyPeriod } from "../../trips/cleaning.ts";
+import { DATE_ORDERS, type DateOrder, DOUBTFUL_DATE, dateOf } from "./time-spellings.ts";
+
+/** A few mistyped dates do not make a file's order doubtful, but more than this share does. */
+const STRAY_SHARE = 0.01;
+
+interface Candidate {
+  order: DateOrder;
+  /** Midnight of each distinct date under this order, or NaN. */
+  midnights: number[];
+}
+
+/**
+ * Decides the order of dates like 03/04/2017 from all of them. `dates` are the distinct ones with their rows.
+ * Evidence is weighed in turn: which dates exist, the month in the file's name, and which dates a trip can have.
+ */
+export function decideDateOrder(
+  fileName: string,
+  dates: [text: string, rows: number][],
+  warn: (message: string) => void,
+): DateOrder {
+  const parts = dates.map(([text]) => DOUBTFUL_DATE.exec(text)!);
+  const [example, , separator] = parts[0]!;
+  const allRows = dates.reduce((sum, [, rows]) => sum + rows, 0);
+  const rowsWhere = ({ midnights }: Candidate, test: (midnight: number, index: number) => boolean) =>
+    midnights.reduce((sum, midnight, index) => sum + (test(midnight, index) ? dates[index]![1] : 0), 0);
+
+  let candidates = DATE_ORDERS.filter((order) => order !== "ymd" || separator !== ".").map((order) => ({
+    order,
+    midnights: parts.map(([, first, , second, third]) => dateOf(first!, second!, third!, order)),
+  }));
+  const all = candidates;
+  const keepBest = (score: (candidate: Candidate) => number, margin = 0) => {
+    const best = Math.max(...candidates.map(score));
+    candidates = candidates.filter((candidate) => score(candidate) >= best - margin);
+  };
+
+  keepBest((candidate) => rowsWhere(candidate, Number.isFinite));
+  const [, year, month] = /(?<!\d)(20\d\d)[-_.]?(0[1-9]|1[0-2])(?!\d)/.exec(fileName) ?? [];
+  if (year) keepBest((candidate) => rowsWhere(candidate, (midnight) => monthOf(midnight) === `${year}-${month}`));
+  const { earliest, latest } = anyPeriod();
+  keepBest(
+    (candidate) => rowsWhere(candidate, (midnight) => midnight >= earliest && midnight <= latest),
+    allRows * STRAY_SHARE,
+  );
+  // Days read as years scatter a file over many years.
+  keepBest(({ midnights }) => -new Set(midnights.map((midnight) => monthOf(midnight).slice(0, 4))).size);
+
+  const chosen = candidates[0]!;
+  const contradicting = (other: Candidate) =>
+    rowsWhere(other, (midnight, index) => Number.isFinite(midnight) && Number.isNaN(chosen.midnights[index]));
+  if (all.some((other) => contradicting(other) > Math.max(1, allRows * STRAY_SHARE))) {
+    throw new InputError(
+      `${fileName} mixes day-first and month-first dates, as a spreadsheet can leave them: export it again, or choose with --dates mdy or dmy.`,
+    );
+  }
+  const inDoubt = candidates.some(({ midnights }) =>
+    midnights.some((midnight, index) => !Object.is(midnight, chosen.midnights[index])),
+  );
+  if (!inDoubt) return chosen.order;
+  const choices = candidates.map(({ order }) => `--dates ${order}`).join(" or ");
+  if (separator !== "/")
+    throw new InputError(`${fileName} has dates like ${example}, whose order it does not show: give ${choices}.`);
+  const first = chosen.order === "mdy" ? "month" : "day";
+  warn(`${fileName} has dates like ${example}, which are read ${first} first: to be sure, give ${choices}.`);
+  return chosen.order;
+}
+
+function monthOf(midnight: number): string {
+  return Number.isNaN(midnight) ? "" : new Date(midnight * 1000).toISOString().slice(0, 7);
+}

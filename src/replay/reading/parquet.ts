@@ -1,0 +1,47 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { InputError, messageOf } from "../../errors.ts";
+import type { Workspace } from "../workspace.ts";
+import type { Relation } from "./relation.ts";
+
+export async function openParquet(workspace: Workspace, path: string, shownName: string): Promise<Relation> {
+  const literal = await workspace.literalFor(path);
+  const table = `read_parquet(${literal}, binary_as_string = true, hive_partitioning = false)`;
+  const [described, [[rows] = []], hash] = await Promise.all([
+    workspace.query(`DESCRIBE FROM ${table}`),
+    workspace.query(`SELECT num_rows FROM parquet_file_metadata(${literal})`),
+    hashFile(path),
+  ]).catch((error) => Promise.reject(damagedFileError(shownName, error)));
+
+  const names = described.map(([name]) => String(name));
+  // DuckDB tells `Airport_fee` from `airport_fee` by a suffix.
+  const withoutSuffix = (name: string) =>
+    names.find((other) => `${other}_1`.toLowerCase() === name.toLowerCase()) ?? name;
+  return {
+    sql: `${table} AS file(${names.map((_, index) => `c${index}`).join(", ")})`,
+    columns: described.map(([name, type]) => ({ name: withoutSuffix(String(name)), type: String(type) })),
+    decimalComma: false,
+    rows: Number(rows),
+    hash,
+  };
+}
+
+export function damagedFileError(shownName: string, error: unknown): Error {
+  if (error instanceof InputError) return error;
+  const cause = messageOf(error)
+    .split("\n")[0]!
+    .replace(/^[\w ]+ Error: /, "");
+  if (/no space left|out of memory/i.test(cause)) {
+    return new Error(
+      `${shownName} cannot be read for lack of room (${cause}): free some, or set TMPDIR to a larger disk.`,
+    );
+  }
+  const what = /magic bytes|too small/.test(cause) ? "a cut-off Parquet file" : `damaged (${cause.slice(0, 120)})`;
+  return new InputError(`${shownName} is ${what}: download or export it again.`);
+}
+
+async function hashFile(path: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(chunk);
+  return hash.digest("hex");
+}

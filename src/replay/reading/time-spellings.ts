@@ -1,0 +1,117 @@
+import { DAY_SECONDS, HOUR_SECONDS } from "../../trips/new-york-time.ts";
+
+export const DATE_ORDERS = ["mdy", "dmy", "ymd"] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+export interface WrittenTime {
+  /** The date and time as written, in seconds since 1970. */
+  seconds: number;
+  /** Set where the text names a zone. 0 is UTC. */
+  offsetSeconds: number | undefined;
+  hasTimeOfDay: boolean;
+}
+
+/** A date of three numbers that does not begin with a four-digit year, so that its order is in doubt. */
+export const DOUBTFUL_DATE = /^(\d{1,2})([/.-])(\d{1,2})[/.-](\d{4}|\d{1,2})\b/;
+
+const MAX_TIME_CHARACTERS = 80;
+const MONTHS = [
+  "january",
+  "february",
+  "march",
+  "april",
+  "may",
+  "june",
+  "july",
+  "august",
+  "september",
+  "october",
+  "november",
+  "december",
+];
+const ZONE_HOURS: Record<string, number> = { z: 0, utc: 0, gmt: 0, est: -5, edt: -4 };
+/** Spreadsheets count days from 1899-12-30. */
+const SERIAL_OF_1970 = 25_569;
+
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d)?(z)?)?$/;
+/** As C's `ctime` and Java's `Date` print it: the year comes last. */
+const YEAR_LAST = /^([a-z]+ \d{1,2}) (\d\d:.*) (\d{4})$/;
+/** Three parts, each a number or a month's name, and whatever follows. */
+const DATE =
+  /^(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]{0,2}(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]{0,2}(\d{4}|\d{1,2})(?!\d)(.*)$/;
+const TIME = /^(?:,? at |[t _:,.-] ?)(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?)? ?(?:([ap])\.?m\.?)? ?(.*)$/;
+const ZONE = /^(z|utc|gmt|est|edt)? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: ?[([].*[)\]]| (?:utc|est|edt))?$/;
+
+/** Midnight of a date in seconds since 1970, or NaN where there is no such date. */
+function midnightOf(year: number, month: number, day: number): number {
+  const ms = Date.UTC(year, month - 1, day);
+  const exists =
+    year >= 100 && month >= 1 && month <= 12 && day >= 1 && (day <= 28 || new Date(ms).getUTCDate() === day);
+  return exists ? ms / 1000 : Number.NaN;
+}
+
+function yearOf(text: string): number {
+  if (text.length !== 2) return text.length === 4 ? Number(text) : Number.NaN;
+  return Number(text) + (Number(text) < 70 ? 2000 : 1900);
+}
+
+const monthNamed = (text: string) => MONTHS.findIndex((name) => name.startsWith(text)) + 1;
+
+/** Midnight of a date in three parts. `order` matters only where neither a name nor a four-digit year shows it. */
+export function dateOf(first: string, second: string, third: string, order: DateOrder): number {
+  const [a, b, c] = [Number(first), Number(second), Number(third)];
+  if (Number.isNaN(a)) return midnightOf(yearOf(third), monthNamed(first), b);
+  const middleMonth = Number.isNaN(b) ? monthNamed(second) : b;
+  if (first.length === 4 || (order === "ymd" && !Number.isNaN(b))) return midnightOf(yearOf(first), middleMonth, c);
+  return Number.isNaN(b) || order === "dmy"
+    ? midnightOf(yearOf(third), middleMonth, a)
+    : midnightOf(yearOf(third), a, b);
+}
+
+/** A spreadsheet's serial day, or a count since 1970 UTC in whichever unit gives a date from 1973 to 2286. */
+function fromNumber(value: number): WrittenTime | undefined {
+  if (value >= 20_000 && value < 1_000_000) {
+    const seconds = Math.round((value - SERIAL_OF_1970) * DAY_SECONDS);
+    return { seconds, offsetSeconds: undefined, hasTimeOfDay: !Number.isInteger(value) };
+  }
+  const perSecond = [1, 1e3, 1e6, 1e9].find((unit) => value / unit >= 1e8 && value / unit < 1e10);
+  return perSecond ? { seconds: Math.floor(value / perSecond), offsetSeconds: 0, hasTimeOfDay: true } : undefined;
+}
+
+function withTimeOfDay(midnight: number, text: string): WrittenTime | undefined {
+  if (text === "") return { seconds: midnight, offsetSeconds: undefined, hasTimeOfDay: false };
+  const [, hourText, minuteText, secondText, half, zoneText] = TIME.exec(text) ?? [];
+  const zone = zoneText ? ZONE.exec(zoneText) : [];
+  if (!hourText || !(minuteText ?? half) || !zone) return undefined;
+
+  const [hour, minute, second] = [Number(hourText), Number(minuteText ?? 0), Number(secondText ?? 0)];
+  const seconds = (half ? (hour % 12) + (half === "p" ? 12 : 0) : hour) * HOUR_SECONDS + minute * 60 + second;
+  if ((half && hour > 12) || minute > 59 || second > 59 || seconds > DAY_SECONDS) return undefined;
+
+  const [, name, sign, zoneHours, zoneMinutes] = zone;
+  let offsetSeconds = name ? ZONE_HOURS[name]! * HOUR_SECONDS : undefined;
+  if (sign)
+    offsetSeconds = (sign === "-" ? -1 : 1) * (Number(zoneHours) * HOUR_SECONDS + Number(zoneMinutes ?? 0) * 60);
+  return { seconds: midnight + seconds, offsetSeconds, hasTimeOfDay: true };
+}
+
+/** Reads a date and time in any common spelling. Gives undefined for anything else, and never guesses. */
+export function parseTime(written: string, order: DateOrder): WrittenTime | undefined {
+  if (written.length > MAX_TIME_CHARACTERS) return undefined;
+  let text = written.trim().toLowerCase();
+  if (/[^ -~]| {2}/.test(text)) text = text.normalize("NFKC").replace(/\s+/g, " ");
+  if (text[0]! >= "a") text = text.replace(WEEKDAY, "").replace(YEAR_LAST, "$1 $3 $2");
+
+  const compact = text.startsWith("20") && COMPACT.exec(text);
+  if (compact && text.length !== 10) {
+    const [, year, month, day, hour, minute, second, zone] = compact;
+    text = `${year}-${month}-${day}${hour ? ` ${hour}:${minute}:${second ?? "00"}${zone ?? ""}` : ""}`;
+  } else if (/^\d+([.,]\d+)?(e\+?\d+)?$/.test(text)) return fromNumber(Number(text.replace(",", ".")));
+
+  const [, first, second, third, rest] = DATE.exec(text) ?? [];
+  // Digits need separators between them: otherwise "2020-01" could be cut into three parts.
+  if (!first || !/^(\d+\D+\d+\D+\d|[a-z]+\W*\d+\D+\d|\d+\W*[a-z]{3}|\d+[a-z]{2} [a-z])/.test(text)) return undefined;
+  const midnight = dateOf(first, second!, third!, order);
+  return Number.isNaN(midnight) ? undefined : withTimeOfDay(midnight, rest!);
+}

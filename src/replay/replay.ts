@@ -1,0 +1,65 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Replay } from "../../topologies/records.ts";
+import { topics } from "../../topologies/topics.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { FencedError, LogUnavailableError } from "../stream/log.ts";
+import { readTable } from "../stream/table.ts";
+import { waitFor } from "../stream/waiting.ts";
+import { type Call, claim, idOf } from "./ledger.ts";
+import { legsOf } from "./legs.ts";
+import { send } from "./sending.ts";
+import type { Workspace } from "./workspace.ts";
+
+const RETRY_MS = 500;
+/** Long enough for a rival that has fenced this replay to show itself by a commit. */
+const RIVAL_WAIT_MS = 3000;
+
+/** Sends whatever the namespace does not have yet of a call's trips. `onProgress` first gets the starting position. */
+export async function replayFiles(
+  namespace: Namespace,
+  workspace: Workspace,
+  call: Call,
+  signal: AbortSignal,
+  onProgress: (replay: Replay) => void,
+): Promise<void> {
+  const { log } = namespace;
+  // A killed run of this call may have left a transaction open, which would hold up every read of the ledger.
+  let writer = await log.openWriter(`replay-${idOf(call)}`);
+  try {
+    const claimed = await claim(namespace, call);
+    if (!claimed) return;
+    const { id } = claimed.replay;
+    const legs = legsOf(workspace, claimed.files, namespace.settings, call.days, call.speed !== null);
+    const readPosition = () =>
+      waitFor(signal, async () => (await readTable(namespace, topics.replays, signal)).get(id));
+
+    for (let mustReopen = id !== idOf(call); ; mustReopen = true) {
+      if (mustReopen) {
+        await writer.close();
+        writer = await waitFor(signal, () => log.openWriter(`replay-${id}`));
+      }
+      const position = { ...(await readPosition()), speed: call.speed };
+      onProgress(position);
+      if (position.finished) return;
+      try {
+        return await send(namespace, writer, position, legs, signal, onProgress);
+      } catch (error) {
+        if (!(error instanceof LogUnavailableError)) throw error;
+        namespace.reporter.debug(`The replay goes on from its last commit: ${error.message}`);
+        if (error instanceof FencedError) await assertNoRival(readPosition, signal);
+        else await sleep(RETRY_MS, undefined, { signal });
+      }
+    }
+  } finally {
+    await writer.close();
+  }
+}
+
+/** A writer is also fenced when its transaction times out. Only a rival moves the position meanwhile. */
+async function assertNoRival(readPosition: () => Promise<Replay>, signal: AbortSignal): Promise<void> {
+  const before = await readPosition();
+  await sleep(RIVAL_WAIT_MS, undefined, { signal });
+  const after = await readPosition();
+  if (after.finished || after.updatedAt === before.updatedAt) return;
+  throw new Error(`Another process has taken over the replay of ${after.sources[0]}: let that one finish it.`);
+}

@@ -1,0 +1,34 @@
+import { createHash } from "node:crypto";
+import { COLUMNS, COORDINATE_COLUMNS } from "../../trips/block.ts";
+import { BlockBuilder } from "../../trips/single-trips.ts";
+import type { TripFile } from "../trip-file.ts";
+import { sampleTrips } from "./fleet.ts";
+
+export const SAMPLE = "sample";
+/** The sample's week passes in 15 seconds. */
+export const SAMPLE_SPEED = (7 * 86_400) / 15;
+
+export function sampleFile(): TripFile {
+  const trips = sampleTrips();
+  return {
+    name: SAMPLE,
+    source: SAMPLE,
+    hash: createHash("sha256")
+      .update(JSON.stringify([trips.length, trips.at(-1)]))
+      .digest("hex"),
+    service: "yellow",
+    month: undefined,
+    rows: trips.length,
+    columns: COLUMNS.filter((column) => !COORDINATE_COLUMNS.some((coordinate) => coordinate === column)),
+    invented: true,
+    async *blocks(dictionaries) {
+      const builder = new BlockBuilder(dictionaries);
+      for (const [index, trip] of trips.entries()) {
+        builder.add(trip, SAMPLE, index + 1, 0);
+        if (builder.isFull) yield builder.take();
+      }
+      if (!builder.isEmpty) yield builder.take();
+    },
+    async assertUnchanged() {},
+  };
+}

@@ -1,0 +1,67 @@
+import { copyFile, mkdtemp, rm, symlink } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+
+/** A replay's DuckDB, and a temporary folder for unpacked files and for sorts that spill. */
+export class Workspace {
+  private files = 0;
+
+  private constructor(
+    private readonly folder: string,
+    private readonly duckdb: DuckDBInstance,
+  ) {}
+
+  static async open(): Promise<Workspace> {
+    const folder = await mkdtemp(join(tmpdir(), "hailstream-replay-"));
+    const duckdb = await DuckDBInstance.create(":memory:", {
+      temp_directory: join(folder, "spill"),
+      memory_limit: "500MB",
+      // More would only wait for the one thread that takes their output, and each needs memory of its own.
+      threads: "2",
+      autoinstall_known_extensions: "false",
+      autoload_known_extensions: "false",
+      // Each file is read once, so caching its bytes would only fill the memory.
+      enable_external_file_cache: "false",
+    });
+    return new Workspace(folder, duckdb);
+  }
+
+  /** A connection streams one result at a time, so each reader takes its own. */
+  connect(): Promise<DuckDBConnection> {
+    return this.duckdb.connect();
+  }
+
+  async query(sql: string): Promise<unknown[][]> {
+    const connection = await this.connect();
+    try {
+      return (await connection.runAndReadAll(sql)).getRowsJS();
+    } finally {
+      connection.closeSync();
+    }
+  }
+
+  newFilePath(): string {
+    return join(this.folder, `file-${this.files++}`);
+  }
+
+  /** A path as an SQL literal. DuckDB reads some characters as a pattern, so such a file gets a plain second name. */
+  async literalFor(path: string): Promise<string> {
+    let plain = resolve(path);
+    if (/[*?[\]{}]/.test(plain)) {
+      const link = this.newFilePath();
+      await symlink(plain, link).catch(() => copyFile(path, link));
+      plain = link;
+    }
+    return sqlText(plain);
+  }
+
+  async close(): Promise<void> {
+    this.duckdb.closeSync();
+    await rm(this.folder, { recursive: true, force: true });
+  }
+}
+
+export function sqlText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}

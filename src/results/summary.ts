@@ -1,0 +1,38 @@
+import { topics } from "../../topologies/topics.ts";
+import { RULES, type Rule } from "../trips/rules.ts";
+import { type Results, valuesOf } from "./source.ts";
+
+export interface Summary {
+  read: number;
+  accepted: number;
+  rejected: Partial<Record<Rule, number>>;
+  sameBorough: number;
+  crossBorough: number;
+  unknownBorough: number;
+  /** Present where some of the trips are the built-in sample's. */
+  invented?: true;
+}
+
+export const INVENTED_NOTICE = "These trips are invented. Replay a real month with: hailstream run yellow:2025-01";
+export const NO_DRIVERS_NOTICE =
+  "These trips carry no driver ids. TLC's monthly files have none: only the 2010–2013 trip_data files do.";
+
+export async function readSummary(results: Results): Promise<Summary> {
+  const counts = await results(topics.tripCounts);
+  const accepted = counts.get("accepted")?.trips ?? 0;
+  const rejected = RULES.flatMap((rule) => (counts.has(rule) ? [[rule, counts.get(rule)!.trips] as const] : []));
+  const summary: Summary = {
+    read: rejected.reduce((sum, [, trips]) => sum + trips, accepted),
+    accepted,
+    rejected: Object.fromEntries(rejected),
+    sameBorough: 0,
+    crossBorough: 0,
+    unknownBorough: 0,
+  };
+  for (const { pickupBorough, dropoffBorough, trips } of await valuesOf(results, topics.boroughTrips)) {
+    if (pickupBorough === "Unknown" || dropoffBorough === "Unknown") summary.unknownBorough += trips;
+    else summary[pickupBorough === dropoffBorough ? "sameBorough" : "crossBorough"] += trips;
+  }
+  if ((await valuesOf(results, topics.replays)).some((replay) => replay.invented)) summary.invented = true;
+  return summary;
+}

@@ -1,0 +1,26 @@
+import { setMaxListeners } from "node:events";
+
+/** Runs work that stops when any signal fires, and then throws that signal's reason and not a bare AbortError. */
+export async function untilAborted<Result>(signals: AbortSignal[], work: (signal: AbortSignal) => Promise<Result>) {
+  const any = new AbortController();
+  setMaxListeners(0, any.signal);
+  const forward = () => any.abort(signals.find((signal) => signal.aborted)?.reason);
+  for (const signal of signals) signal.addEventListener("abort", forward);
+  if (signals.some((signal) => signal.aborted)) forward();
+  try {
+    any.signal.throwIfAborted();
+    return await work(any.signal);
+  } catch (error) {
+    throw any.signal.aborted ? any.signal.reason : error;
+  } finally {
+    for (const signal of signals) signal.removeEventListener("abort", forward);
+  }
+}
+
+/** Resolves when the signal fires. */
+export function aborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) resolve();
+    else signal.addEventListener("abort", () => resolve(), { once: true });
+  });
+}

@@ -1,0 +1,51 @@
+import { SingleBar } from "cli-progress";
+import { say } from "./reporter.ts";
+import { count, duration } from "./text.ts";
+
+const PLAIN_LINE_MS = 5000;
+
+export interface Progress {
+  /** Trips sent, counting those of an earlier attempt. */
+  sentTrips: number;
+  /** Trips sent by this process. */
+  newTrips: number;
+  expectedTrips: number;
+}
+
+/** A bar with the rate and the time left on a terminal, and a plain line now and then elsewhere. */
+export class ProgressDisplay {
+  private readonly startedMs = performance.now();
+  private lastLineMs = this.startedMs;
+  private bar: SingleBar | undefined;
+
+  update({ sentTrips, newTrips, expectedTrips }: Progress): void {
+    const nowMs = performance.now();
+    const rate = newTrips / ((nowMs - this.startedMs) / 1000);
+    const left = rate > 0 ? `, ${count(rate)} a second, ${duration((expectedTrips - sentTrips) / rate)} left` : "";
+    const status = `${count(sentTrips)} trips${left}`;
+    if (!process.stderr.isTTY) {
+      if (nowMs - this.lastLineMs < PLAIN_LINE_MS) return;
+      this.lastLineMs = nowMs;
+      say(`Replayed ${status}.`);
+      return;
+    }
+    if (!this.bar) {
+      const look = { barsize: 20, barCompleteChar: "█", barIncompleteChar: "░" };
+      this.bar = new SingleBar({
+        ...look,
+        format: "{bar} {percentage} %  {status}",
+        clearOnComplete: true,
+        forceRedraw: true,
+        linewrap: true,
+      });
+      this.bar.start(expectedTrips, sentTrips, { status });
+    }
+    this.bar.setTotal(expectedTrips);
+    this.bar.update(sentTrips, { status });
+  }
+
+  stop(): void {
+    this.bar?.stop();
+    this.bar = undefined;
+  }
+}
