@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { AREAS } from "../src/routes/areas.ts";
 import { type Demand, emptyDemand, pairIndex } from "../src/routes/demand.ts";
-import { Planner } from "../src/routes/planner.ts";
+import { createPlanner, type Planner } from "../src/routes/planner.ts";
 import { Outbox } from "../src/stream/outbox.ts";
 import type { Stage, Supervision } from "../src/stream/runtime.ts";
 import { Table } from "../src/stream/table.ts";
@@ -23,7 +23,7 @@ export const compactor: Stage<Context> = {
 
   async run(_input, runtime, { compactEverySeconds }, supervision) {
     const writer = await runtime.log.openWriter("compactor");
-    const planner = new Planner();
+    const planner = createPlanner();
     supervision.signal.addEventListener("abort", () => planner.stop());
 
     const demand = emptyDemand();
@@ -45,7 +45,7 @@ export const compactor: Stage<Context> = {
           demandChanged = false;
           await publishPaths(demand);
           for (const area of AREAS) {
-            outbox.emit(topics.routes, await planner.run("planRoutes", demand, { area, method: "top" }), {
+            outbox.emit(topics.routes, await planner.call("planRoutes", demand, { area, method: "top" }), {
               key: `${area}/top`,
             });
           }
@@ -73,7 +73,7 @@ function pathPublisher(planner: Planner, outbox: Outbox): (demand: Demand) => Pr
   const publishedCoverage = new Map<string, number>();
   return async (demand) => {
     for (const area of AREAS) {
-      for (const path of await planner.run("travelledPaths", demand, area)) {
+      for (const path of await planner.call("travelledPaths", demand, area)) {
         const key = `${path.zones[0]}>${path.zones.at(-1)}`;
         if (publishedCoverage.get(key) === path.coverageCount) continue;
         publishedCoverage.set(key, path.coverageCount);

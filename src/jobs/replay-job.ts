@@ -4,11 +4,11 @@ import { type Namespace, openExistingNamespace, openOrCreateNamespace } from "..
 import type { WantedSettings } from "../namespace/settings.ts";
 import { storedOutlines, storeOutlines } from "../namespace/stored-outlines.ts";
 import type { Days } from "../replay/days.ts";
+import { closeReader, createReader, type Reader } from "../replay/reader.ts";
 import type { ReadOptions } from "../replay/reading/check-file.ts";
 import { replayFiles } from "../replay/replay.ts";
 import { checkSources } from "../replay/sources.ts";
-import type { TripFile } from "../replay/trip-file.ts";
-import { Workspace } from "../replay/workspace.ts";
+import type { FileFacts } from "../replay/trip-file.ts";
 import type { Reporter } from "../reporter.ts";
 import type { Progress } from "../terminal/progress.ts";
 
@@ -35,11 +35,11 @@ export interface PreparedReplay {
 
 /** Everything that can be wrong with the input is found before the namespace is touched. */
 export async function prepareReplay(request: ReplayRequest, reporter: Reporter): Promise<PreparedReplay> {
-  const workspace = await Workspace.open();
+  const reader = createReader(reporter);
   let namespace: Namespace | undefined;
   try {
     const read = { ...request.read, thorough: request.location.dataFolder !== undefined };
-    const files = await checkSources(workspace, request.sources, read, reporter);
+    const files = await checkSources(reader, request.sources, read);
     const { zonesPath } = request;
     const outlines = zonesPath ? await (await import("../zones/outlines.ts")).readOutlines(zonesPath) : undefined;
 
@@ -50,21 +50,21 @@ export async function prepareReplay(request: ReplayRequest, reporter: Reporter):
     }
     namespace ??= await openOrCreateNamespace(request.location, request.settings, reporter);
     if (outlines) await storeOutlines(namespace, outlines, zonesPath!);
-    return { namespace, send: sender(namespace, workspace, files, request), discard: () => workspace.close() };
+    return { namespace, send: sender(namespace, reader, files, request), discard: () => closeReader(reader) };
   } catch (error) {
-    await Promise.all([workspace.close(), namespace?.close()]);
+    await Promise.all([closeReader(reader), namespace?.close()]);
     throw error;
   }
 }
 
-function hasCoordinates({ columns }: TripFile): boolean {
+function hasCoordinates({ columns }: FileFacts): boolean {
   return columns.includes("pickupLongitude") || columns.includes("dropoffLongitude");
 }
 
 function sender(
   namespace: Namespace,
-  workspace: Workspace,
-  files: TripFile[],
+  reader: Reader,
+  files: FileFacts[],
   request: ReplayRequest,
 ): PreparedReplay["send"] {
   const { service, times, dates } = request.read;
@@ -74,7 +74,7 @@ function sender(
   return async (signal, onProgress) => {
     let sentBefore: number | undefined;
     let newTrips = 0;
-    await replayFiles(namespace, workspace, { ...request, files, reading }, signal, ({ sentTrips, expectedTrips }) => {
+    await replayFiles(namespace, reader, { ...request, files, reading }, signal, ({ sentTrips, expectedTrips }) => {
       sentBefore ??= sentTrips;
       newTrips = sentTrips - sentBefore;
       onProgress({ sentTrips, newTrips, expectedTrips });

@@ -1,12 +1,12 @@
 import avro from "avsc";
 import { messageOf } from "../errors.ts";
-import { type Codec, type Codecs, type Topic, UndecodableError } from "../stream/topic.ts";
+import { type Codec, type Codecs, type Encoder, type Topic, UndecodableError } from "../stream/topic.ts";
 import type { Registry } from "./registry.ts";
 import { loadSchema } from "./schemas.ts";
 
 // Confluent's wire format: a zero byte, the schema's id as a big-endian int32, then the Avro body.
 const HEADER_BYTES = 5;
-const SLAB_BYTES = 2 ** 20;
+const SLAB_BYTES = 2 ** 19;
 /** An unknown id is asked for again after this long, so that a flood of bad records does not flood the registry. */
 const UNKNOWN_ID_MEMORY_MS = 1000;
 
@@ -29,6 +29,11 @@ export async function openCodecs(registry: Registry, prefix: string, topics: Top
     }
     return codec as Codec<Value>;
   };
+}
+
+export function encoderOf(schemaName: string, id: number): Encoder<unknown> {
+  const type = avro.Type.forSchema(JSON.parse(loadSchema(schemaName)));
+  return { encode: (value) => encode(type, id, value) };
 }
 
 let slab = Buffer.alloc(0);
@@ -86,6 +91,7 @@ function avroCodec(registry: Registry, ownId: number, type: avro.Type): Codec<un
   }
 
   return {
+    schemaId: ownId,
     encode: (value) => encode(type, ownId, value),
     decode(bytes, signal) {
       if (bytes.length < HEADER_BYTES || bytes[0] !== 0) throw new UndecodableError("not in the Confluent wire format");

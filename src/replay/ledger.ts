@@ -9,13 +9,13 @@ import { Outbox } from "../stream/outbox.ts";
 import type { Runtime } from "../stream/runtime.ts";
 import { readTable } from "../stream/table.ts";
 import { type Days, flagsOfDays, isEveryDay, overlap } from "./days.ts";
-import type { TripFile } from "./trip-file.ts";
+import type { FileFacts } from "./trip-file.ts";
 
 const MAX_SHOWN_SOURCES = 50;
 
 /** All that a call says about which trips to send, and how. */
 export interface Call {
-  files: TripFile[];
+  files: FileFacts[];
   days: Days;
   speed: number | null;
   records: boolean;
@@ -28,7 +28,7 @@ export interface Call {
 export interface Claim {
   replay: Replay;
   /** In the replay's own order, whatever the call's. */
-  files: TripFile[];
+  files: FileFacts[];
 }
 
 /** The same call always has the same id, so it can fence a killed run of itself before it reads the ledger. */
@@ -79,13 +79,13 @@ interface Decision {
 function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>): Decision {
   const notices: string[] = [];
   const finished = entries.filter((entry) => replays.get(entry.replay)?.finished);
-  const files: TripFile[] = [];
+  const files: FileFacts[] = [];
   for (const file of call.files) {
     const twin = files.find(({ hash }) => hash === file.hash) ?? alreadySent(file, call.days, finished);
     if (!twin) files.push(file);
     else
       notices.push(
-        `Skipping ${file.name}: it ${"blocks" in twin ? "is the same as" : "was already replayed as"} ${twin.name}.`,
+        `Skipping ${file.name}: it ${"replay" in twin ? "was already replayed as" : "is the same as"} ${twin.name}.`,
       );
   }
 
@@ -119,7 +119,7 @@ function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>)
   };
 }
 
-function alreadySent(file: TripFile, days: Days, finished: ReplayFile[]): ReplayFile | undefined {
+function alreadySent(file: FileFacts, days: Days, finished: ReplayFile[]): ReplayFile | undefined {
   const overlapping = finished.filter((entry) => entry.hash === file.hash && overlap(entry, days));
   const covering = overlapping.find((entry) => isEveryDay(entry) || (entry.from === days.from && entry.to === days.to));
   if (covering || overlapping.length === 0) return covering;
@@ -130,7 +130,7 @@ function alreadySent(file: TripFile, days: Days, finished: ReplayFile[]): Replay
 }
 
 /** A position means nothing in another order, so only the same files, days, reading and pacing may resume. */
-function resumed(call: Call, files: TripFile[], replay: Replay, entries: ReplayFile[], named: ReplayFile): Claim {
+function resumed(call: Call, files: FileFacts[], replay: Replay, entries: ReplayFile[], named: ReplayFile): Claim {
   const inOrder = entries.flatMap((entry) => files.filter(({ hash }) => hash === entry.hash));
   const flags = [...flagsOfDays(named), ...named.reading];
   const isSame =
@@ -148,7 +148,7 @@ function resumed(call: Call, files: TripFile[], replay: Replay, entries: ReplayF
   throw new InputError(`${named.name} is part of an unfinished replay, which must be finished first with: ${command}`);
 }
 
-function newReplay(call: Call, files: TripFile[]): Replay {
+function newReplay(call: Call, files: FileFacts[]): Replay {
   const now = Date.now();
   return {
     id: idOf(call),
@@ -168,6 +168,6 @@ function newReplay(call: Call, files: TripFile[]): Replay {
   };
 }
 
-function monthOf({ month }: TripFile): string | null {
+function monthOf({ month }: FileFacts): string | null {
   return month ? `${month.year}-${String(month.month).padStart(2, "0")}` : null;
 }

@@ -6,9 +6,8 @@ import { FencedError, LogUnavailableError } from "../stream/log.ts";
 import { readTable } from "../stream/table.ts";
 import { waitFor } from "../stream/waiting.ts";
 import { type Call, claim, idOf } from "./ledger.ts";
-import { legsOf } from "./legs.ts";
+import type { Reader } from "./reader.ts";
 import { send } from "./sending.ts";
-import type { Workspace } from "./workspace.ts";
 
 const RETRY_MS = 500;
 /** Long enough for a rival that has fenced this replay to show itself by a commit. */
@@ -17,7 +16,7 @@ const RIVAL_WAIT_MS = 3000;
 /** Sends whatever the namespace does not have yet of a call's trips. `onProgress` first gets the starting position. */
 export async function replayFiles(
   namespace: Namespace,
-  workspace: Workspace,
+  reader: Reader,
   call: Call,
   signal: AbortSignal,
   onProgress: (replay: Replay) => void,
@@ -29,7 +28,17 @@ export async function replayFiles(
     const claimed = await claim(namespace, call);
     if (!claimed) return;
     const { id } = claimed.replay;
-    const legs = legsOf(workspace, claimed.files, namespace.settings, call.days, call.speed !== null);
+    const order = {
+      hashes: claimed.files.map((file) => file.hash),
+      settings: namespace.settings,
+      days: call.days,
+      speed: call.speed,
+      records: claimed.replay.records,
+      schemaIds: {
+        [topics.trips.name]: namespace.codecs(topics.trips).schemaId!,
+        [topics.tripBlocks.name]: namespace.codecs(topics.tripBlocks).schemaId!,
+      },
+    };
     const readPosition = () =>
       waitFor(signal, async () => (await readTable(namespace, topics.replays, signal)).get(id));
 
@@ -42,7 +51,8 @@ export async function replayFiles(
       onProgress(position);
       if (position.finished) return;
       try {
-        return await send(namespace, writer, position, legs, signal, onProgress);
+        await reader.call("startShipments", { ...order, from: position });
+        return await send(namespace, writer, reader, position, signal, onProgress);
       } catch (error) {
         if (!(error instanceof LogUnavailableError)) throw error;
         namespace.reporter.debug(`The replay goes on from its last commit: ${error.message}`);

@@ -2,77 +2,52 @@ import { topicSpecs } from "../../topologies/flow.ts";
 import type { Replay } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
 import type { Namespace } from "../namespace/namespace.ts";
-import type { Writer } from "../stream/log.ts";
+import { unlessAborted } from "../signals.ts";
+import type { Batch, Writer } from "../stream/log.ts";
 import { Outbox } from "../stream/outbox.ts";
 import { waitFor } from "../stream/waiting.ts";
-import type { Leg } from "./legs.ts";
-import { FullSpeed, Paced } from "./pacing.ts";
-import { shipper } from "./shipping.ts";
+import type { Reader } from "./reader.ts";
+import type { Shipment } from "./shipments.ts";
 
-const COMMIT_BYTES = 4 * 2 ** 20;
-const COMMIT_MS = { paced: 50, fullSpeed: 250 };
+/** The reader works this many shipments ahead, so that it is not idle while this thread commits or adds up. */
+const READ_AHEAD = 3;
 /** Short waits are ordinary back-pressure, and not worth a word. */
 const HELD_BACK_NOTICE_MS = 15_000;
 
-/** Sends a replay's trips from its committed position on. The position commits with the trips, so none is sent twice. */
+/** Commits the reader's shipments. The position commits with the trips, so none is ever sent twice. */
 export async function send(
   namespace: Namespace,
   writer: Writer,
-  committed: Replay,
-  legs: Leg[],
+  reader: Reader,
+  replay: Replay,
   signal: AbortSignal,
   onCommit: (replay: Replay) => void,
 ): Promise<void> {
-  const replay = { ...committed };
-  const outbox = new Outbox(namespace);
-  const ship = shipper(namespace, outbox, replay.records);
-  const pacer = replay.speed === null ? new FullSpeed() : new Paced(replay.speed);
-  const intervalMs = replay.speed === null ? COMMIT_MS.fullSpeed : COMMIT_MS.paced;
-  let committing: Promise<void> = Promise.resolve();
-  let committedAtMs = performance.now();
-
-  /** Returns once the commit has begun, so that the next trips are read while it is written. */
-  async function beginCommit(): Promise<void> {
-    await committing;
-    for (const file of legs[replay.leg]?.files ?? []) await file.assertUnchanged();
-    if (!signal.aborted) await waitForRoom(namespace, signal);
-    replay.expectedTrips = replay.finished ? replay.sentTrips : Math.max(replay.expectedTrips, replay.sentTrips);
-    const position = {
-      ...replay,
-      clock: pacer.clock === undefined ? replay.clock : pacer.clock * 1000,
-      updatedAt: Date.now(),
-    };
-    outbox.emit(topics.replays, position, { key: replay.id });
-    committing = writer.commit({ batches: outbox.take() }).then(() => onCommit(position));
-    committing.catch(() => {});
-    committedAtMs = performance.now();
-  }
-
-  try {
-    for (; replay.leg < legs.length; replay.leg++, replay.legTrips = 0) {
-      let alreadySent = replay.legTrips;
-      for await (const block of legs[replay.leg]!.blocks(signal)) {
-        let start = Math.min(alreadySent, block.length);
-        alreadySent -= start;
-        while (start < block.length) {
-          signal.throwIfAborted();
-          const end = await pacer.release(block, start);
-          ship(block, start, end);
-          replay.legTrips += end - start;
-          replay.sentTrips += end - start;
-          start = end;
-          const isDue =
-            outbox.bytes >= COMMIT_BYTES || (outbox.bytes > 0 && performance.now() - committedAtMs >= intervalMs);
-          if (isDue) await beginCommit();
-        }
-      }
-      for (const file of legs[replay.leg]!.files) await file.assertUnchanged();
+  const coming: Promise<Shipment | undefined>[] = [];
+  for (let finished = false; !finished; ) {
+    while (coming.length < READ_AHEAD) {
+      coming.push(reader.call("nextShipment"));
+      coming.at(-1)!.catch(() => {});
     }
-    replay.finished = true;
-    await beginCommit();
-  } finally {
-    await committing;
+    const { batches, position } = (await unlessAborted(signal, coming.shift()!))!;
+    ({ finished } = position);
+    await waitForRoom(namespace, signal);
+
+    const expectedTrips = finished ? position.sentTrips : Math.max(replay.expectedTrips, position.sentTrips);
+    const progress = { ...replay, ...position, expectedTrips, updatedAt: Date.now() };
+    const outbox = new Outbox(namespace);
+    outbox.emit(topics.replays, progress, { key: replay.id });
+    await writer.commit({ batches: [...batches.map(withBuffers), ...outbox.take()] });
+    onCommit(progress);
   }
+}
+
+/** A Buffer that has crossed threads arrives as a plain Uint8Array. */
+function withBuffers(batch: Batch): Batch {
+  for (const entry of batch.entries) {
+    entry.value &&= Buffer.from(entry.value.buffer, entry.value.byteOffset, entry.value.byteLength);
+  }
+  return batch;
 }
 
 async function waitForRoom({ log, partitions, reporter }: Namespace, signal: AbortSignal): Promise<void> {

@@ -1,5 +1,6 @@
 import { DOUBLE, type DuckDBAppender, DuckDBDataChunk, INTEGER } from "@duckdb/node-api";
 import duckdb from "@duckdb/node-bindings";
+import { messageOf } from "../errors.ts";
 import {
   BLOCK_CAPACITY,
   COORDINATE_COLUMNS,
@@ -27,6 +28,7 @@ export async function* sortedBlocks(
 ): AsyncGenerator<TripBlock> {
   const table = `unsorted_${tables++}`;
   const connection = await workspace.connect();
+  let isSorting = false;
   try {
     const definitions = columns.map((column) => `"${column}" ${WIDE_COLUMNS.includes(column) ? "DOUBLE" : "INTEGER"}`);
     await connection.run(`CREATE TABLE ${table} (${definitions.join(", ")})`);
@@ -34,6 +36,7 @@ export async function* sortedBlocks(
     const append = blockAppender(appender, columns);
     for await (const block of blocks) append(block);
     appender.closeSync();
+    isSorting = true;
 
     const block = new TripBlock();
     for (const column of TEXT_COLUMNS) block.texts[column] = dictionaries[column].texts;
@@ -52,8 +55,13 @@ export async function* sortedBlocks(
       block.length = 0;
     }
     if (block.length > 0) yield block;
+  } catch (error) {
+    if (!isSorting && !/no space left|out of memory/i.test(messageOf(error))) throw error;
+    throw new Error(
+      `Sorting the trips failed (${messageOf(error).split("\n")[0]}): free some disk space, or set TMPDIR to a larger disk.`,
+    );
   } finally {
-    await connection.run(`DROP TABLE IF EXISTS ${table}`).finally(() => connection.closeSync());
+    await connection.run(`DROP TABLE IF EXISTS ${table}`).finally(() => workspace.release(connection));
   }
 }
 

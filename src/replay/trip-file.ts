@@ -1,8 +1,8 @@
 import type { Column, Dictionaries, TripBlock } from "../trips/block.ts";
 import type { Service } from "../trips/trip.ts";
 
-/** A source of trips that has been checked, and can be read any number of times. */
-export interface TripFile {
+/** What checking a source of trips has found. */
+export interface FileFacts {
   /** Without its folder. It goes with each rejected trip. */
   name: string;
   /** What to type to name it again. */
@@ -16,8 +16,16 @@ export interface TripFile {
   rows: number;
   columns: Column[];
   invented: boolean;
+}
+
+/** A source of trips that has been checked, and can be read any number of times. */
+export interface TripFile extends FileFacts {
   /** Its trips in file order, in one block that is filled again and again. `totalsOnly` may leave the rest out. */
   blocks(dictionaries: Dictionaries, totalsOnly?: boolean): AsyncIterable<TripBlock>;
   /** Throws if it is no longer the file that was checked. */
   assertUnchanged(): Promise<void>;
+}
+
+export function factsOf({ blocks, assertUnchanged, ...facts }: TripFile): FileFacts {
+  return facts;
 }

@@ -6,6 +6,7 @@ import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 /** A replay's DuckDB, and a temporary folder for unpacked files and for sorts that spill. */
 export class Workspace {
   private files = 0;
+  private readonly connections = new Set<DuckDBConnection>();
 
   private constructor(
     private readonly folder: string,
@@ -28,8 +29,20 @@ export class Workspace {
   }
 
   /** A connection streams one result at a time, so each reader takes its own. */
-  connect(): Promise<DuckDBConnection> {
-    return this.duckdb.connect();
+  async connect(): Promise<DuckDBConnection> {
+    const connection = await this.duckdb.connect();
+    this.connections.add(connection);
+    return connection;
+  }
+
+  release(connection: DuckDBConnection): void {
+    this.connections.delete(connection);
+    connection.closeSync();
+  }
+
+  /** Breaks off every running query, such as a long sort. */
+  interrupt(): void {
+    for (const connection of this.connections) connection.interrupt();
   }
 
   async query(sql: string): Promise<unknown[][]> {
@@ -37,7 +50,7 @@ export class Workspace {
     try {
       return (await connection.runAndReadAll(sql)).getRowsJS();
     } finally {
-      connection.closeSync();
+      this.release(connection);
     }
   }
 

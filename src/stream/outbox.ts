@@ -1,6 +1,6 @@
 import { type Batch, type Entry, entryBytes, MAX_BATCH_BYTES } from "./log.ts";
-import { partitionCount, type Runtime } from "./runtime.ts";
-import { partitionOfKey, type Topic } from "./topic.ts";
+import { partitionCount } from "./runtime.ts";
+import { type Encoder, partitionOfKey, type Topic } from "./topic.ts";
 
 /** kafkajs overflows the stack when it decodes a batch of very many records. */
 const MAX_BATCH_ENTRIES = 10_000;
@@ -17,7 +17,7 @@ export class Outbox {
   private batches: Batch[] = [];
   private filling = new Map<string, { entries: Entry[]; bytes: number }[]>();
 
-  constructor(private readonly runtime: Pick<Runtime, "codecs" | "partitions">) {}
+  constructor(private readonly runtime: { codecs<Value>(topic: Topic<Value>): Encoder<Value>; partitions: number }) {}
 
   emit<Value>(topic: Topic<Value>, value: Value | null, { key = null, partition }: Address = {}): void {
     const target = partition ?? (key === null ? 0 : partitionOfKey(key, partitionCount(this.runtime, topic)));

@@ -11,8 +11,13 @@ export interface Topic<Value> {
   valueType?: Value;
 }
 
-export interface Codec<Value> {
+export interface Encoder<Value> {
   encode(value: Value): Buffer;
+}
+
+export interface Codec<Value> extends Encoder<Value> {
+  /** What another thread needs to encode the same way. */
+  schemaId?: number;
   /** Gives a promise only while it looks up a schema that it has not met, so the common case costs no tick. */
   decode(bytes: Buffer, signal: AbortSignal): Value | Promise<Value>;
 }

@@ -64,8 +64,9 @@ function assertWhole(block: TripBlock, name: Column): void {
 
 function assertCodes(packed: PackedBlock, block: TripBlock, name: Column, limit: number, required: boolean): void {
   const codes = block.columns[name];
-  const distinct = packed.columns[name]?.bytesPerValue ? block.length : Math.min(block.length, 1);
-  for (let index = 0; index < distinct; index++) {
+  // With no bytes, the values are a straight line, so its ends tell.
+  const stride = packed.columns[name]?.bytesPerValue ? 1 : Math.max(block.length - 1, 1);
+  for (let index = 0; index < block.length; index += stride) {
     const code = codes[index]!;
     if (code < 0 || code >= limit || (required && Number.isNaN(code))) {
       throw new UndecodableError(`column ${name} holds ${code}`);

@@ -1,4 +1,5 @@
 import { UndecodableError } from "../stream/topic.ts";
+import { BLOCK_CAPACITY } from "./block.ts";
 
 /**
  * A column on the wire. Whole numbers are stored as their distance from the smallest, in the fewest bytes that hold
@@ -6,45 +7,65 @@ import { UndecodableError } from "../stream/topic.ts";
  */
 export interface PackedColumn {
   base: number;
+  /** With 0 bytes a value: what each adds to the one before. Row numbers count up, and so take no room. */
+  step: number;
   bytesPerValue: number;
   values: Buffer;
 }
 
+/** A table, because V8 moves a `**` into the loop that uses its result. */
+const ALL_BITS = { 1: 0xff, 2: 0xffff, 4: 0xffff_ffff };
 const NO_BYTES = Buffer.alloc(0);
+/** The loops here touch one array type each, and `set` converts: a loop over three types runs several times slower. */
+const distances = new Int32Array(BLOCK_CAPACITY);
 
 function bytesOf(array: ArrayBufferView): Buffer {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** Comparing the bytes with themselves, one value on, is far quicker than a loop. */
+function isConstant(values: Float64Array): boolean {
+  return values.length > 0 && bytesOf(values.subarray(1)).equals(bytesOf(values.subarray(0, -1)));
+}
+
+function stepOf(values: Float64Array): 0 | 1 | undefined {
+  if (isConstant(values)) return 0;
+  for (let index = 1; index < values.length; index++) if (values[index] !== values[0]! + index) return undefined;
+  return values.length > 1 ? 1 : undefined;
+}
+
 /** Gives undefined where every value is missing. */
 export function packDoubles(values: Float64Array): PackedColumn | undefined {
-  return values.every(Number.isNaN) ? undefined : { base: 0, bytesPerValue: 8, values: bytesOf(values.slice()) };
+  return values.every(Number.isNaN)
+    ? undefined
+    : { base: 0, step: 0, bytesPerValue: 8, values: bytesOf(values.slice()) };
 }
 
 /** Gives undefined where every value is missing. */
 export function packWholeNumbers(values: Float64Array): PackedColumn | undefined {
+  const step = stepOf(values);
+  if (step !== undefined)
+    return Number.isNaN(values[0]) ? undefined : { base: values[0]!, step, bytesPerValue: 0, values: NO_BYTES };
+
   let min = Number.POSITIVE_INFINITY;
   let max = Number.NEGATIVE_INFINITY;
-  let anyMissing = false;
   for (let index = 0; index < values.length; index++) {
     const value = values[index]!;
     if (value < min) min = value;
     if (value > max) max = value;
-    if (Number.isNaN(value)) anyMissing = true;
   }
   if (min > max) return undefined;
   const range = max - min;
-  if (range === 0 && !anyMissing) return { base: min, bytesPerValue: 0, values: NO_BYTES };
-  if (range >= 0xffff_ffff) return packDoubles(values);
+  if (range >= ALL_BITS[4]) return packDoubles(values);
 
-  const bytesPerValue = range < 0xff ? 1 : range < 0xffff ? 2 : 4;
+  const bytesPerValue = range < ALL_BITS[1] ? 1 : range < ALL_BITS[2] ? 2 : 4;
   const bytes = Buffer.allocUnsafeSlow(values.length * bytesPerValue);
-  const packed = viewOf(bytes, bytesPerValue);
   for (let index = 0; index < values.length; index++) {
     const value = values[index]!;
-    packed[index] = Number.isNaN(value) ? -1 : value - min;
+    distances[index] = Number.isNaN(value) ? -1 : (value - min) | 0;
   }
-  return { base: min, bytesPerValue, values: bytes };
+  viewOf(bytes, bytesPerValue).set(distances.subarray(0, values.length));
+  return { base: min, step: 0, bytesPerValue, values: bytes };
 }
 
 function viewOf(bytes: Buffer, bytesPerValue: 1 | 2 | 4): Uint8Array | Uint16Array | Uint32Array {
@@ -54,23 +75,31 @@ function viewOf(bytes: Buffer, bytesPerValue: 1 | 2 | 4): Uint8Array | Uint16Arr
   return new Type(aligned.buffer as ArrayBuffer, aligned.byteOffset, aligned.length / bytesPerValue);
 }
 
-export function unpackColumn({ base, bytesPerValue, values }: PackedColumn, count: number, into: Float64Array): void {
+export function unpackColumn(
+  { base, step, bytesPerValue, values }: PackedColumn,
+  count: number,
+  into: Float64Array,
+): void {
   if (values.length !== count * bytesPerValue || count > into.length) {
     throw new UndecodableError(`a column has ${values.length} bytes for ${count} values`);
   }
-  if (bytesPerValue === 0) into.fill(base, 0, count);
+  if (bytesPerValue === 0 && step === 0) into.fill(base, 0, count);
+  else if (bytesPerValue === 0) for (let index = 0; index < count; index++) into[index] = base + step * index;
   else if (bytesPerValue === 8) bytesOf(into).set(values);
   else if (bytesPerValue === 1 || bytesPerValue === 2 || bytesPerValue === 4) {
-    const packed = viewOf(values, bytesPerValue);
-    const missing = 2 ** (8 * bytesPerValue) - 1;
-    for (let index = 0; index < count; index++) {
-      const value = packed[index]!;
-      into[index] = value === missing ? Number.NaN : base + value;
-    }
+    into.set(viewOf(values, bytesPerValue));
+    rebase(into, count, base, ALL_BITS[bytesPerValue]);
   } else throw new UndecodableError(`a column has ${bytesPerValue} bytes a value`);
 }
 
-const gathered = new Float64Array(2 ** 16);
+function rebase(values: Float64Array, count: number, base: number, missing: number): void {
+  for (let index = 0; index < count; index++) {
+    if (values[index] === missing) values[index] = Number.NaN;
+    else values[index]! += base;
+  }
+}
+
+const gathered = new Float64Array(BLOCK_CAPACITY);
 
 /** The values at some indexes, in an array that the next call reuses. */
 export function gather(values: ArrayLike<number>, indexes: Uint16Array): Float64Array {
@@ -79,10 +108,12 @@ export function gather(values: ArrayLike<number>, indexes: Uint16Array): Float64
 }
 
 let localCodes = new Int32Array(0);
-const recoded = new Float64Array(2 ** 16);
+const recoded = new Float64Array(BLOCK_CAPACITY);
 
 /** Packs a text column with a list of only the texts that it uses. */
 export function packTexts(codes: Float64Array, allTexts: readonly string[]) {
+  if (isConstant(codes) && codes[0]! >= 0)
+    return { column: packWholeNumbers(Float64Array.of(0)), texts: [allTexts[codes[0]!]!] };
   if (localCodes.length < allTexts.length) localCodes = new Int32Array(2 * allTexts.length).fill(-1);
   const used: number[] = [];
   for (let index = 0; index < codes.length; index++) {

@@ -94,7 +94,7 @@ export async function* readBlocks(reading: Reading, dictionaries: Dictionaries):
     }
     if (block.length > 0) yield block;
   } finally {
-    connection.closeSync();
+    reading.workspace.release(connection);
   }
 }
 

@@ -70,6 +70,8 @@ export async function* chunksOf(connection: DuckDBConnection, sql: string): Asyn
       next.catch(() => {});
       yield new RawChunk(chunk.chunk, chunk.rowCount);
     }
+    // A stream that fails halfway just ends. Only this tells it from one that is complete.
+    if (result.returnType === duckdb.ResultType.INVALID) throw new Error("its rows break off before the end");
   } finally {
     await next.catch(() => {});
   }

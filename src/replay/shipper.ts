@@ -1,9 +1,10 @@
 import { topics } from "../../topologies/topics.ts";
-import type { Namespace } from "../namespace/namespace.ts";
+import type { Settings } from "../namespace/settings.ts";
 import { entryBytes, MAX_BATCH_BYTES } from "../stream/log.ts";
 import type { Outbox } from "../stream/outbox.ts";
+import type { Encoder } from "../stream/topic.ts";
 import { BLOCK_CAPACITY, type TripBlock } from "../trips/block.ts";
-import { packBlock } from "../trips/packed-block.ts";
+import { type PackedBlock, packBlock } from "../trips/packed-block.ts";
 import { splitById } from "../trips/partitioning.ts";
 import { tripAt } from "../trips/single-trips.ts";
 import { FINDINGS, type Trip } from "../trips/trip.ts";
@@ -11,15 +12,18 @@ import { FINDINGS, type Trip } from "../trips/trip.ts";
 const ALL_TRIPS = Uint16Array.from({ length: BLOCK_CAPACITY }, (_, index) => index);
 
 /** Gives a function that puts part of a block in the outbox, with each driver's trips in one partition. */
-export function shipper(namespace: Namespace, outbox: Outbox, asRecords: boolean) {
-  const { partitions, idleBy } = namespace.settings;
-  const blockCodec = namespace.codecs(topics.tripBlocks);
+export function shipper(
+  outbox: Outbox,
+  blockEncoder: Encoder<PackedBlock>,
+  { partitions, idleBy }: Settings,
+  asRecords: boolean,
+) {
   let turn = 0;
 
   function shipBlock(block: TripBlock, trips: Uint16Array, partition: number): void {
     const entry = {
       key: null,
-      value: blockCodec.encode(packBlock(block, trips.length === block.length ? undefined : trips)),
+      value: blockEncoder.encode(packBlock(block, trips.length === block.length ? undefined : trips)),
     };
     if (entryBytes(entry) <= MAX_BATCH_BYTES) outbox.add(topics.tripBlocks.name, partition, entry);
     else {

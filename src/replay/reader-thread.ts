@@ -1,0 +1,63 @@
+// Reading has a thread of its own. It leaves the main one free to add trips up, and it keeps DuckDB's buffers,
+// which make V8 collect garbage often, beside a small heap where that is cheap.
+
+import { serveThread, threadReporter } from "../threads.ts";
+import { legsOf } from "./legs.ts";
+import { checkFile, type LocalFile, type ReadOptions } from "./reading/check-file.ts";
+import { type Shipment, type ShipmentOrder, shipments } from "./shipments.ts";
+import { type FileFacts, factsOf, type TripFile } from "./trip-file.ts";
+import { Workspace } from "./workspace.ts";
+
+const files = new Map<string, TripFile>();
+let opening: Promise<Workspace> | undefined;
+let current: { shipments: AsyncGenerator<Shipment>; stop: AbortController } | undefined;
+
+function workspace(): Promise<Workspace> {
+  opening ??= Workspace.open();
+  return opening;
+}
+
+function remember(file: TripFile): FileFacts {
+  if (!files.has(file.hash)) files.set(file.hash, file);
+  return factsOf(file);
+}
+
+async function endShipments(): Promise<void> {
+  current?.stop.abort();
+  await current?.shipments.return(undefined).catch(() => {});
+  current = undefined;
+}
+
+const functions = {
+  /** Gives nothing for a trip file with no rows. */
+  async checkFile(local: LocalFile, options: ReadOptions): Promise<FileFacts[]> {
+    const file = await checkFile(await workspace(), local, options, threadReporter);
+    return file ? [remember(file)] : [];
+  },
+
+  async checkSample(): Promise<FileFacts> {
+    return remember((await import("./sample/sample-file.ts")).sampleFile());
+  },
+
+  async startShipments(order: ShipmentOrder): Promise<void> {
+    await endShipments();
+    const checked = order.hashes.map((hash) => files.get(hash)!);
+    const legs = legsOf(await workspace(), checked, order.settings, order.days, order.speed !== null);
+    const stop = new AbortController();
+    current = { shipments: shipments(legs, order, stop.signal), stop };
+  },
+
+  async nextShipment(): Promise<Shipment | undefined> {
+    return (await current?.shipments.next())?.value;
+  },
+
+  /** DuckDB must be idle before its thread ends. */
+  async close(): Promise<void> {
+    (await opening)?.interrupt();
+    await endShipments();
+    await (await opening)?.close();
+  },
+};
+export type ReaderFunctions = typeof functions;
+
+serveThread(functions);
