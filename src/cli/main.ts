@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { inspect } from "node:util";
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../errors.ts";
+import { kafka } from "./kafka.ts";
 import { examples } from "./options.ts";
 import { run } from "./run.ts";
 
@@ -16,7 +17,7 @@ const program = new Command("hailstream")
   .configureOutput({ outputError() {} })
   .exitOverride();
 
-for (const command of [run]) {
+for (const command of [run, kafka]) {
   command.copyInheritedSettings(program).hook("preAction", () => {
     command.setOptionValue("verbose", program.opts().verbose);
   });

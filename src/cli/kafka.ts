@@ -1,0 +1,33 @@
+import { Command, Option } from "commander";
+import { examples, wholeNumber } from "./options.ts";
+import { stopSignal } from "./stopping.ts";
+
+interface Flags {
+  port: number;
+  dir?: string;
+  cache?: string;
+  verbose?: boolean;
+}
+
+export const kafka = new Command("kafka")
+  .description("run a local Apache Kafka on loopback until stopped; needs Java, and Maven or KAFKA_HOME")
+  .option("--port <port>", "where clients connect; 0 takes any free port", wholeNumber(0, 65_535), 9092)
+  .option("--dir <dir>", "keep the data in this folder, and start from it (default: a temporary one)")
+  .addOption(
+    new Option("--cache <dir>", "where Kafka's jars are kept (default: your cache folder)").env("HAILSTREAM_CACHE"),
+  )
+  .addHelpText("after", examples("kafka", "kafka --port 19092 --dir kafka-data"))
+  .action(async ({ port, dir, cache, verbose }: Flags) => {
+    const signal = stopSignal();
+    const [{ runLocalKafka }, { defaultCacheFolder }, { terminalReporter }, { print }] = await Promise.all([
+      import("../local-kafka/foreground.ts"),
+      import("../files/cache.ts"),
+      import("../terminal/reporter.ts"),
+      import("../terminal/text.ts"),
+    ]);
+    const reporter = terminalReporter(Boolean(verbose), true);
+    await runLocalKafka(
+      { port, folder: dir || undefined, cacheFolder: cache || defaultCacheFolder(), reporter, signal },
+      (address) => print([`Kafka is ready at ${address}`]),
+    );
+  });
