@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     env: { HAILSTREAM_OFFLINE: "1" },
+    globalSetup: ["test/support/kafka-setup.ts"],
     // Many tests start the built command; the limits only catch a hang.
     testTimeout: 120_000,
     hookTimeout: 120_000,
