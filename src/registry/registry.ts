@@ -11,3 +11,28 @@ export interface Registry {
   /** Gives undefined only where the registry says that it has no such id. One that is down is waited for. */
   schemaById(id: number, signal: AbortSignal): Promise<string | undefined>;
 }
+
+/** The `error_code`s of Confluent's REST API. The first three digits are the HTTP status. */
+export const ERROR_CODES = {
+  noSubject: 40401,
+  noVersion: 40402,
+  noSchema: 40403,
+  noSubjectConfig: 40408,
+  incompatible: 40901,
+  invalidSchema: 42201,
+  invalidVersion: 42202,
+  invalidLevel: 42203,
+  unavailable: 50301,
+} as const;
+
+/** A request that the built-in registry refuses. */
+export class RegistryError extends Error {
+  override name = "RegistryError";
+
+  constructor(
+    readonly reason: keyof typeof ERROR_CODES,
+    message: string,
+  ) {
+    super(message);
+  }
+}

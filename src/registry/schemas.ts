@@ -8,18 +8,28 @@ const require = createRequire(import.meta.url);
  * first use, so that each type is written down once and every registered schema still stands alone.
  */
 export function loadSchema(name: string): string {
+  return standingAlone(name, (typeName) =>
+    /^[A-Z]/.test(typeName)
+      ? JSON.parse(readFileSync(require.resolve(`#package/schemas/${typeName}.avsc`), "utf8"))
+      : undefined,
+  );
+}
+
+/** A schema as JSON text, with each type that `definitionOf` knows put in place of the first use of its name. */
+export function standingAlone(schema: unknown, definitionOf: (typeName: string) => unknown): string {
   const included = new Set<string>();
-  const include = (typeName: string): unknown => {
-    if (included.has(typeName)) return typeName;
-    included.add(typeName);
-    return expand(JSON.parse(readFileSync(require.resolve(`#package/schemas/${typeName}.avsc`), "utf8")));
-  };
   const expand = (type: unknown): unknown => {
-    if (typeof type === "string") return /^[A-Z]/.test(type) ? include(type) : type;
     if (Array.isArray(type)) return type.map(expand);
+    if (typeof type === "string") {
+      const definition = definitionOf(type);
+      const text = JSON.stringify(definition);
+      if (definition === undefined || included.has(text)) return type;
+      included.add(text);
+      return expand(definition);
+    }
     const node = { ...(type as Record<string, unknown>) };
     for (const key of ["type", "items", "values", "fields"]) if (key in node) node[key] = expand(node[key]);
     return node;
   };
-  return JSON.stringify(include(name));
+  return JSON.stringify(expand(schema));
 }
