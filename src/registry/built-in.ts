@@ -1,29 +1,48 @@
+import type avro from "avsc";
+import { messageOf } from "../errors.ts";
 import { updateExclusively } from "../stream/exclusive.ts";
-import type { Entry, Log, TopicSpec } from "../stream/log.ts";
+import type { Log, TopicSpec } from "../stream/log.ts";
 import { Table } from "../stream/table.ts";
 import { jsonCodec } from "../stream/topic.ts";
 import { waitFor } from "../stream/waiting.ts";
-import type { Registration, Registry } from "./registry.ts";
+import { type Level, objectionToNext, objectionToProducer } from "./compatibility.ts";
+import { comparableText, parseSchema } from "./parsed-schema.ts";
+import { type Registration, type Registry, RegistryError } from "./registry.ts";
 
 export const SCHEMAS_TOPIC: TopicSpec = { name: "schemas", partitions: 1, keeps: "last-per-key", readers: [] };
+
+const DEFAULT_LEVEL: Level = "BACKWARD";
 
 export interface SchemaVersion extends Registration {
   version: number;
   id: number;
+  /** Set where hailstream itself reads and writes the subject's topic with this schema. */
+  own?: true;
 }
 
-const codec = jsonCodec<SchemaVersion>();
+/** The compatibility of one subject or, with null, of all that have none of their own. */
+interface Config {
+  subject: string | null;
+  level: Level;
+}
+
+type Stored = SchemaVersion | Config;
+
+const codec = jsonCodec<Stored>();
 
 /** A registry in a compacted topic, so that all processes agree on ids with no server running. */
 export class BuiltInRegistry implements Registry {
-  private readonly table: Table<SchemaVersion>;
+  private readonly table: Table<Stored>;
+  private updating: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly log: Log) {
     this.table = new Table(log, SCHEMAS_TOPIC.name, codec);
   }
 
+  /** Of all subjects, each subject's oldest first. */
   async versions(signal?: AbortSignal): Promise<SchemaVersion[]> {
-    return [...(await this.table.catchUp(signal)).values()];
+    const stored = [...(await this.table.catchUp(signal)).values()];
+    return stored.filter((value) => "schema" in value).sort((a, b) => a.version - b.version);
   }
 
   async schemaById(id: number, signal: AbortSignal): Promise<string | undefined> {
@@ -31,27 +50,137 @@ export class BuiltInRegistry implements Registry {
     return versions.find((version) => version.id === id)?.schema;
   }
 
+  /** For hailstream's own schemas. They are not checked, so that nothing a producer did can keep it from starting. */
   async register(registrations: Registration[]): Promise<number[]> {
     let ids: number[] = [];
-    await updateExclusively(this.log, "schemas", async () => {
+    await this.update(async () => {
       const versions = await this.versions();
-      const entries: Entry[] = [];
-      ids = registrations.map(({ subject, schema }) => {
-        const ofSubject = versions.filter((version) => version.subject === subject);
-        const known = ofSubject.find((version) => version.schema === schema);
-        if (known) return known.id;
-        const id = versions.find((version) => version.schema === schema)?.id ?? nextId(versions);
-        const added = { subject, schema, id, version: ofSubject.length + 1 };
-        versions.push(added);
-        entries.push({ key: `version/${subject}/${added.version}`, value: codec.encode(added) });
-        return id;
+      const changed: SchemaVersion[] = [];
+      ids = registrations.map((registration) => {
+        const version = findVersion(versions, registration) ?? addVersion(versions, registration);
+        if (!version.own) changed.push({ ...version, own: true });
+        return version.id;
       });
-      return entries.length > 0 ? [{ topic: SCHEMAS_TOPIC.name, partition: 0, entries }] : [];
+      return changed;
     });
     return ids;
   }
+
+  /** Registers someone else's schema if it is valid and compatible, and gives its id. */
+  async submit(registration: Registration): Promise<number> {
+    const type = validType(registration.schema);
+    let id = 0;
+    await this.update(async () => {
+      const versions = await this.versions();
+      const known = findVersion(versions, registration);
+      const objection = known ? undefined : this.objectionTo(type, registration.subject, versions);
+      if (objection) throw new RegistryError("incompatible", objection);
+      const version = known ?? addVersion(versions, registration);
+      id = version.id;
+      return known ? [] : [version];
+    });
+    return id;
+  }
+
+  /** The version of the subject that has this schema. */
+  async lookUp(registration: Registration, signal?: AbortSignal): Promise<SchemaVersion | undefined> {
+    validType(registration.schema);
+    return findVersion(await this.versions(signal), registration);
+  }
+
+  /** Why `submit` would refuse a schema, or why it may not follow one given version. */
+  async objection({ subject, schema }: Registration, only?: SchemaVersion, signal?: AbortSignal) {
+    const type = validType(schema);
+    const versions = await this.versions(signal);
+    return this.objectionTo(type, subject, versions, only);
+  }
+
+  /** The level that is set for a subject, if one is. */
+  async levelOf(subject: string, signal?: AbortSignal): Promise<Level | undefined> {
+    await this.table.catchUp(signal);
+    return this.storedLevel(subject);
+  }
+
+  async globalLevel(signal?: AbortSignal): Promise<Level> {
+    await this.table.catchUp(signal);
+    return this.storedLevel(null) ?? DEFAULT_LEVEL;
+  }
+
+  /** Sets the global level where the subject is null. */
+  setLevel(subject: string | null, level: Level): Promise<void> {
+    return this.update(async () => {
+      await this.table.catchUp();
+      return this.storedLevel(subject) === level ? [] : [{ subject, level }];
+    });
+  }
+
+  private storedLevel(subject: string | null): Level | undefined {
+    return (this.table.values.get(configKey(subject)) as Config | undefined)?.level;
+  }
+
+  private objectionTo(type: avro.Type, subject: string, versions: SchemaVersion[], only?: SchemaVersion) {
+    const level = this.storedLevel(subject) ?? this.storedLevel(null) ?? DEFAULT_LEVEL;
+    const ofSubject = versions.filter((version) => version.subject === subject);
+    const own = ofSubject.findLast((version) => version.own);
+    const cause = own
+      ? objectionToProducer(type, own.schema, level)
+      : objectionToNext(type, only ? [only] : ofSubject, level);
+    return cause && `The schema is incompatible with subject ${subject}: ${cause}.`;
+  }
+
+  /** Updates take turns, or the requests of one server would fence each other. */
+  private update(decide: () => Promise<Stored[]>): Promise<void> {
+    const turn = this.updating.then(() =>
+      updateExclusively(this.log, "schemas", async () => {
+        const entries = (await decide()).map((value) => ({ key: keyOf(value), value: codec.encode(value) }));
+        return entries.length > 0 ? [{ topic: SCHEMAS_TOPIC.name, partition: 0, entries }] : [];
+      }),
+    );
+    this.updating = turn.catch(() => {});
+    return turn;
+  }
 }
 
-function nextId(versions: SchemaVersion[]): number {
-  return versions.reduce((highest, { id }) => Math.max(highest, id), 0) + 1;
+function configKey(subject: string | null): string {
+  return subject === null ? "config" : `config/${subject}`;
+}
+
+function keyOf(value: Stored): string {
+  return "schema" in value ? `version/${value.subject}/${value.version}` : configKey(value.subject);
+}
+
+function validType(schema: string): avro.Type {
+  try {
+    comparableText(schema);
+    return parseSchema(schema);
+  } catch (error) {
+    throw new RegistryError("invalidSchema", `The schema is not valid Avro: ${messageOf(error).slice(0, 300)}.`);
+  }
+}
+
+const comparableTexts = new WeakMap<SchemaVersion, string>();
+
+function withSchema(versions: SchemaVersion[], schema: string): SchemaVersion[] {
+  const wanted = comparableText(schema);
+  return versions.filter((version) => {
+    if (!comparableTexts.has(version)) comparableTexts.set(version, comparableText(version.schema));
+    return comparableTexts.get(version) === wanted;
+  });
+}
+
+function findVersion(versions: SchemaVersion[], { subject, schema }: Registration): SchemaVersion | undefined {
+  return withSchema(versions, schema).find((version) => version.subject === subject);
+}
+
+/** A schema keeps its id, and its text, under every subject. */
+function addVersion(versions: SchemaVersion[], { subject, schema }: Registration): SchemaVersion {
+  const [same] = withSchema(versions, schema);
+  const added = {
+    subject,
+    schema: same?.schema ?? schema,
+    id: same?.id ?? versions.reduce((highest, { id }) => Math.max(highest, id), 0) + 1,
+    version: versions.filter((version) => version.subject === subject).length + 1,
+  };
+  versions.push(added);
+  return added;
 }

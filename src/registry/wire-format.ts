@@ -1,11 +1,17 @@
-import avro from "avsc";
+import type avro from "avsc";
 import { messageOf } from "../errors.ts";
 import { type Codec, type Codecs, type Encoder, type Topic, UndecodableError } from "../stream/topic.ts";
+import { checkedType } from "./checked-type.ts";
+import { Cursor, DOES_NOT_FIT } from "./cursor.ts";
+import { parseSchema } from "./parsed-schema.ts";
 import type { Registry } from "./registry.ts";
+import { MismatchError, resolveSchemas } from "./resolution.ts";
 import { loadSchema } from "./schemas.ts";
 
 // Confluent's wire format: a zero byte, the schema's id as a big-endian int32, then the Avro body.
 const HEADER_BYTES = 5;
+/** Four times what a broker takes by default. Compression lets far more through, and values are larger than their bytes. */
+const MAX_RECORD_MB = 4;
 const SLAB_BYTES = 2 ** 19;
 /** An unknown id is asked for again after this long, so that a flood of bad records does not flood the registry. */
 const UNKNOWN_ID_MEMORY_MS = 1000;
@@ -24,7 +30,7 @@ export async function openCodecs(registry: Registry, prefix: string, topics: Top
     let codec = codecs.get(topic.name);
     if (!codec) {
       const index = topics.findIndex(({ name }) => name === topic.name);
-      codec = avroCodec(registry, ids[index]!, avro.Type.forSchema(JSON.parse(schemas[index]!.schema)));
+      codec = avroCodec(registry, ids[index]!, schemas[index]!.schema);
       codecs.set(topic.name, codec);
     }
     return codec as Codec<Value>;
@@ -32,7 +38,7 @@ export async function openCodecs(registry: Registry, prefix: string, topics: Top
 }
 
 export function encoderOf(schemaName: string, id: number): Encoder<unknown> {
-  const type = avro.Type.forSchema(JSON.parse(loadSchema(schemaName)));
+  const type = checkedType(loadSchema(schemaName));
   return { encode: (value) => encode(type, id, value) };
 }
 
@@ -55,16 +61,37 @@ function encode(type: avro.Type, id: number, value: unknown): Buffer {
   return bytes;
 }
 
-function readerOf(type: avro.Type, resolver?: avro.Resolver): Reader {
+function ownReader(type: avro.Type): Reader {
   return (bytes) => {
     let decoded: { value: unknown; offset: number };
     try {
-      decoded = type.decode(bytes, HEADER_BYTES, resolver);
+      decoded = type.decode(bytes, HEADER_BYTES);
     } catch (error) {
       throw new UndecodableError(messageOf(error));
     }
-    if (decoded.offset !== bytes.length) throw new UndecodableError("the Avro body does not fit its schema");
+    if (decoded.offset !== bytes.length) throw new UndecodableError(DOES_NOT_FIT);
     return decoded.value;
+  };
+}
+
+function foreignReader(ownSchema: string, schema: string, id: number): Reader {
+  const own = parseSchema(ownSchema);
+  let read: (cursor: Cursor) => unknown;
+  try {
+    ({ read } = resolveSchemas(own, parseSchema(schema)));
+  } catch (error) {
+    return refusing(`schema ${id} is not an Avro schema: ${messageOf(error)}`);
+  }
+  return (bytes) => {
+    try {
+      const cursor = new Cursor(bytes, HEADER_BYTES);
+      const value = read(cursor);
+      if (cursor.offset !== bytes.length) throw new Error(DOES_NOT_FIT);
+      return value;
+    } catch (error) {
+      const context = error instanceof MismatchError ? `schema ${id} is not compatible with ${own.name}: ` : "";
+      throw new UndecodableError(context + messageOf(error));
+    }
   };
 }
 
@@ -74,20 +101,16 @@ function refusing(cause: string): Reader {
   };
 }
 
-function avroCodec(registry: Registry, ownId: number, type: avro.Type): Codec<unknown> {
-  const readers = new Map<number, Reader>([[ownId, readerOf(type)]]);
+function avroCodec(registry: Registry, ownId: number, ownSchema: string): Codec<unknown> {
+  const type = checkedType(ownSchema);
+  const readers = new Map<number, Reader>([[ownId, ownReader(type)]]);
 
   async function learn(id: number, signal: AbortSignal): Promise<Reader> {
-    const schema = await registry.schemaById(id, signal);
-    if (schema === undefined) {
-      setTimeout(() => readers.delete(id), UNKNOWN_ID_MEMORY_MS).unref();
-      return refusing(`the registry has no schema ${id}`);
-    }
-    try {
-      return readerOf(type, type.createResolver(avro.Type.forSchema(JSON.parse(schema)), { ignoreNamespaces: true }));
-    } catch (error) {
-      return refusing(`schema ${id} is not compatible with ${type.name}: ${messageOf(error)}`);
-    }
+    // No registry has a negative id, but one might call the question invalid, which looks like an outage.
+    const schema = id < 0 ? undefined : await registry.schemaById(id, signal);
+    if (schema !== undefined) return foreignReader(ownSchema, schema, id);
+    setTimeout(() => readers.delete(id), UNKNOWN_ID_MEMORY_MS).unref();
+    return refusing(`the registry has no schema ${id}`);
   }
 
   return {
@@ -95,6 +118,7 @@ function avroCodec(registry: Registry, ownId: number, type: avro.Type): Codec<un
     encode: (value) => encode(type, ownId, value),
     decode(bytes, signal) {
       if (bytes.length < HEADER_BYTES || bytes[0] !== 0) throw new UndecodableError("not in the Confluent wire format");
+      if (bytes.length > MAX_RECORD_MB * 2 ** 20) throw new UndecodableError(`the record has over ${MAX_RECORD_MB} MB`);
       const id = bytes.readInt32BE(1);
       const reader = readers.get(id);
       if (reader) return reader(bytes);

@@ -1,0 +1,72 @@
+// Anyone can put our schema's id on any bytes, and avsc believes them: it allocates and loops for as many items as
+// a length claims. These types check first. An item of ours takes at least a byte, so the bytes left are the limit.
+
+import avro from "avsc";
+import { DOES_NOT_FIT } from "./cursor.ts";
+
+/** avsc's reading position, which it does not declare. */
+interface Tap {
+  buf: Buffer;
+  pos: number;
+  readLong(): number;
+  readString(): string;
+}
+
+interface Readable {
+  _read(tap: Tap): unknown;
+}
+
+function readBlockCount(tap: Tap): number {
+  const count = tap.readLong();
+  // A negative count is followed by the block's size in bytes.
+  if (count < 0) tap.readLong();
+  if (!(Math.abs(count) <= tap.buf.length - tap.pos)) throw new Error(DOES_NOT_FIT);
+  return Math.abs(count);
+}
+
+class CheckedArray extends avro.types.ArrayType {
+  _read(tap: Tap): unknown[] {
+    const itemsType = this.itemsType as unknown as Readable;
+    let count = readBlockCount(tap);
+    const items = new Array(count);
+    for (let index = 0; count > 0; count = readBlockCount(tap)) {
+      while (count-- > 0) items[index++] = itemsType._read(tap);
+    }
+    return items;
+  }
+}
+
+class CheckedMap extends avro.types.MapType {
+  _read(tap: Tap): Record<string, unknown> {
+    const valuesType = this.valuesType as Readable;
+    const values: Record<string, unknown> = {};
+    for (let count = readBlockCount(tap); count > 0; count = readBlockCount(tap)) {
+      while (count-- > 0) {
+        const key = tap.readString();
+        if (key === "__proto__") throw new Error("a map has the key __proto__");
+        values[key] = valuesType._read(tap);
+      }
+    }
+    return values;
+  }
+}
+
+class CheckedInt extends avro.types.IntType {
+  _read(tap: Tap): number {
+    const value = tap.readLong();
+    if (value !== (value | 0)) throw new Error(DOES_NOT_FIT);
+    return value;
+  }
+}
+
+/** The avsc type of one of our own schemas, safe on any bytes. */
+export function checkedType(schema: string): avro.Type {
+  return avro.Type.forSchema(JSON.parse(schema), {
+    typeHook(node, options) {
+      const { type } = node as { type?: unknown };
+      if (type === "array") return new CheckedArray(node, options);
+      if (type === "map") return new CheckedMap(node, options);
+      return type === "int" ? new CheckedInt() : undefined;
+    },
+  });
+}

@@ -1,0 +1,84 @@
+import avro from "avsc";
+
+export type RecordType = avro.types.RecordType;
+
+const logicalTypes = new WeakMap<avro.Type, unknown>();
+const defaults = new WeakMap<avro.types.Field, unknown>();
+
+type Node = Record<string, unknown>;
+
+/**
+ * Parses anyone's schema, and throws where it is not Avro. Logical types are kept, which avsc would drop. Defaults
+ * are kept from avsc, which refuses the common `["long", "null"]` with a default of null, and expands nested ones.
+ */
+export function parseSchema(text: string): avro.Type {
+  const options = { registry: Object.create(null), wrapUnions: true, omitRecordMethods: true, typeHook };
+  const forSchema = (schema: unknown) => avro.Type.forSchema(schema as avro.Schema, options);
+  const prepared = new WeakSet<Node>();
+
+  function typeHook(schema: unknown): avro.Type | undefined {
+    if (typeof schema !== "object" || Array.isArray(schema) || prepared.has(schema as Node)) return undefined;
+    const node = { ...schema } as Node;
+    const fields = Array.isArray(node.fields) ? (node.fields as Node[]) : [];
+    if (fields.length > 0) node.fields = fields.map((field) => ({ ...field, default: undefined }));
+    prepared.add(node);
+    const type = forSchema(node);
+    if (!avro.Type.isType(type)) throw new Error(`unknown type: ${JSON.stringify(node.type)}`);
+    logicalTypes.set(type, node.logicalType);
+    if (isRecord(type)) for (const [index, field] of type.fields.entries()) defaults.set(field, fields[index]!.default);
+    return type;
+  }
+
+  return forSchema(JSON.parse(text));
+}
+
+export function logicalTypeOf(type: avro.Type): unknown {
+  return logicalTypes.get(type);
+}
+
+/** As written in the schema, and undefined where there is none. */
+export function defaultOf(field: avro.types.Field): unknown {
+  return defaults.get(field);
+}
+
+export function isRecord(type: avro.Type): type is RecordType {
+  return type instanceof avro.types.RecordType;
+}
+
+export function isUnion(type: avro.Type): type is avro.types.WrappedUnionType {
+  return type instanceof avro.types.WrappedUnionType;
+}
+
+/** A union's types, or the type itself. */
+export function branchesOf(type: avro.Type): avro.Type[] {
+  return isUnion(type) ? type.types : [type];
+}
+
+/** The type of an array's items or of a map's values. */
+export function contentOf(type: avro.Type): avro.Type | undefined {
+  if (type instanceof avro.types.ArrayType) return type.itemsType;
+  return type instanceof avro.types.MapType ? (type.valuesType as avro.Type) : undefined;
+}
+
+/** For messages: `long`, `timestamp-micros`, `null or enum`. */
+export function describeType(type: avro.Type): string {
+  const names = branchesOf(type).map((branch) => {
+    const logicalType = logicalTypeOf(branch);
+    return typeof logicalType === "string" ? logicalType : branch.typeName;
+  });
+  return [...new Set(names)].join(" or ");
+}
+
+/** For messages: a place in a schema, given as the names of the fields that lead to it. */
+export function describePath(path: string[]): string {
+  return path.length === 0 ? "the value" : `field ${path.join(".")}`;
+}
+
+/** The same text for schemas that differ only in white space and the order of keys. */
+export function comparableText(text: string): string {
+  return JSON.stringify(JSON.parse(text), (_key, value) =>
+    typeof value === "object" && value !== null && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+}

@@ -1,0 +1,204 @@
+// The part of Confluent's REST API that serializers and their tools use.
+
+import type { FastifyError, FastifyInstance, FastifyPluginAsync, FastifyReply, HTTPMethods } from "fastify";
+import { z } from "zod";
+import type { BuiltInRegistry, SchemaVersion } from "../registry/built-in.ts";
+import { LEVELS } from "../registry/compatibility.ts";
+import { ERROR_CODES, type Registration, RegistryError } from "../registry/registry.ts";
+import { unlessAborted } from "../signals.ts";
+import { LogUnavailableError } from "../stream/log.ts";
+
+const CONTENT_TYPE = "application/vnd.schemaregistry.v1+json";
+/** None of these can a page of another site send without asking first. */
+const BODY_TYPES = [
+  CONTENT_TYPE,
+  "application/vnd.schemaregistry+json",
+  "application/json",
+  "application/octet-stream",
+];
+/** Half of what one record of the log may hold. */
+const MAX_BODY_BYTES = 256_000;
+/** Kafka's log waits for a broker that is away. A client should hear of that before it gives up by itself. */
+const LOG_PATIENCE_MS = 10_000;
+
+interface Question {
+  params: { subject: string; version: string; id: string };
+  query: Record<string, unknown>;
+  body: unknown;
+  signal: AbortSignal;
+}
+
+type Route = [method: HTTPMethods, url: string, answer: (question: Question) => unknown];
+
+export function registryRoutes(registry: BuiltInRegistry): FastifyPluginAsync {
+  return async (app) => {
+    speakConfluent(app);
+    for (const [method, url, answer] of [...schemaRoutes(registry), ...configRoutes(registry)]) {
+      app.route<{ Params: Question["params"]; Querystring: Question["query"] }>({
+        method,
+        url,
+        async handler({ params, query, body }, reply) {
+          const signal = AbortSignal.timeout(LOG_PATIENCE_MS);
+          return send(
+            reply,
+            200,
+            await unlessAborted(signal, Promise.resolve(answer({ params, query, body, signal }))),
+          );
+        },
+      });
+    }
+  };
+}
+
+function schemaRoutes(registry: BuiltInRegistry): Route[] {
+  async function ofId({ params: { id }, signal }: Question): Promise<SchemaVersion[]> {
+    const versions = (await registry.versions(signal)).filter((version) => String(version.id) === id);
+    if (versions.length === 0) throw new RegistryError("noSchema", `Schema ${id} not found.`);
+    return versions;
+  }
+
+  async function ofSubject({ params: { subject }, signal }: Question): Promise<SchemaVersion[]> {
+    const versions = (await registry.versions(signal)).filter((version) => version.subject === subject);
+    if (versions.length === 0) throw new RegistryError("noSubject", `Subject '${subject}' not found.`);
+    return versions;
+  }
+
+  async function oneVersion(question: Question): Promise<SchemaVersion> {
+    const { version } = question.params;
+    if (!isLatest(version) && !/^[1-9]\d*$/.test(version)) {
+      throw new RegistryError("invalidVersion", `Version '${version}' is neither a number from 1 nor 'latest'.`);
+    }
+    const found = (await ofSubject(question)).at(isLatest(version) ? -1 : Number(version) - 1);
+    if (!found) throw new RegistryError("noVersion", `Version ${version} not found.`);
+    return found;
+  }
+
+  async function subjects({ signal }: Question): Promise<string[]> {
+    return [...new Set((await registry.versions(signal)).map(({ subject }) => subject))].sort();
+  }
+
+  async function lookUp(question: Question) {
+    await ofSubject(question);
+    const found = await registry.lookUp(registrationOf(question), question.signal);
+    if (!found) throw new RegistryError("noSchema", "Schema not found.");
+    return shown(found);
+  }
+
+  async function verdict(question: Question, only?: SchemaVersion) {
+    const objection = await registry.objection(registrationOf(question), only, question.signal);
+    const messages = objection ? [objection] : [];
+    return { is_compatible: !objection, ...(isSet(question.query.verbose) && { messages }) };
+  }
+
+  async function verdictOnVersion(question: Question) {
+    // Anything may be the first version of a subject.
+    const isFirst = isLatest(question.params.version) && !(await subjects(question)).includes(question.params.subject);
+    return verdict(question, isFirst ? undefined : await oneVersion(question));
+  }
+
+  const place = ({ subject, version }: SchemaVersion) => ({ subject, version });
+  return [
+    ["GET", "/schemas/types", () => ["AVRO"]],
+    ["GET", "/schemas/ids/:id", async (question) => ({ schema: (await ofId(question))[0]!.schema })],
+    ["GET", "/schemas/ids/:id/versions", async (question) => (await ofId(question)).map(place)],
+    ["GET", "/subjects", subjects],
+    [
+      "GET",
+      "/subjects/:subject/versions",
+      async (question) => (await ofSubject(question)).map(({ version }) => version),
+    ],
+    ["GET", "/subjects/:subject/versions/:version", async (question) => shown(await oneVersion(question))],
+    ["POST", "/subjects/:subject", lookUp],
+    [
+      "POST",
+      "/subjects/:subject/versions",
+      async (question) => ({ id: await registry.submit(registrationOf(question)) }),
+    ],
+    ["POST", "/compatibility/subjects/:subject/versions", (question) => verdict(question)],
+    ["POST", "/compatibility/subjects/:subject/versions/:version", verdictOnVersion],
+  ];
+}
+
+const configBody = z.object({ compatibility: z.string().toUpperCase().pipe(z.enum(LEVELS)) });
+
+function configRoutes(registry: BuiltInRegistry): Route[] {
+  async function subjectLevel({ params: { subject }, query, signal }: Question) {
+    const level = await registry.levelOf(subject, signal);
+    if (level || isSet(query.defaultToGlobal))
+      return { compatibilityLevel: level ?? (await registry.globalLevel(signal)) };
+    throw new RegistryError("noSubjectConfig", `Subject '${subject}' has no compatibility of its own.`);
+  }
+
+  async function setLevel(subject: string | null, body: unknown) {
+    const config = configBody.safeParse(body).data;
+    if (!config) throw new RegistryError("invalidLevel", `"compatibility" must be one of ${LEVELS.join(", ")}.`);
+    await registry.setLevel(subject, config.compatibility);
+    return config;
+  }
+
+  return [
+    ["GET", "/config", async ({ signal }) => ({ compatibilityLevel: await registry.globalLevel(signal) })],
+    ["PUT", "/config", ({ body }) => setLevel(null, body)],
+    ["GET", "/config/:subject", subjectLevel],
+    ["PUT", "/config/:subject", ({ params, body }) => setLevel(params.subject, body)],
+  ];
+}
+
+const schemaBody = z.object({
+  schema: z.string(),
+  schemaType: z.string().nullish(),
+  references: z.array(z.unknown()).nullish(),
+});
+
+function registrationOf({ params: { subject }, body }: Question): Registration {
+  const given = schemaBody.safeParse(body).data;
+  const invalid = (message: string) => new RegistryError("invalidSchema", message);
+  if (!given) throw invalid('The body must be JSON with the schema as a string in "schema".');
+  if ((given.schemaType ?? "AVRO") !== "AVRO") throw invalid("This registry takes Avro schemas only.");
+  if (given.references?.length)
+    throw invalid("This registry takes no references: define each type in the schema itself.");
+  return { subject, schema: given.schema };
+}
+
+function shown({ subject, version, id, schema }: SchemaVersion) {
+  return { subject, version, id, schema };
+}
+
+function isLatest(version: string): boolean {
+  return version === "latest" || version === "-1";
+}
+
+function isSet(flag: unknown): boolean {
+  return String(flag).toLowerCase() === "true";
+}
+
+/** Confluent's content types, and its shape of error, for these routes alone. */
+function speakConfluent(app: FastifyInstance): void {
+  app.removeAllContentTypeParsers();
+  const parseJson = app.getDefaultJsonParser("error", "error");
+  app.addContentTypeParser(BODY_TYPES, { parseAs: "string", bodyLimit: MAX_BODY_BYTES }, (request, body, done) =>
+    body === "" ? done(null, undefined) : parseJson(request, body as string, done),
+  );
+  // Java's and Python's clients probe for newer routes, and fall back only on a 404.
+  app.setNotFoundHandler((_request, reply) => send(reply, 404, { error_code: 404, message: "HTTP 404 Not Found" }));
+  app.setErrorHandler((error: FastifyError, _request, reply) => {
+    const { code, message } = refusalOf(error);
+    return send(reply, Number(String(code).slice(0, 3)), { error_code: code, message });
+  });
+}
+
+function refusalOf(error: FastifyError): { code: number; message: string } {
+  if (error instanceof RegistryError) return { code: ERROR_CODES[error.reason], message: error.message };
+  if (error instanceof LogUnavailableError || error.name === "TimeoutError") {
+    return { code: ERROR_CODES.unavailable, message: "The log that holds the schemas is away: try again." };
+  }
+  return { code: error.statusCode ?? 500, message: error.message };
+}
+
+function send(reply: FastifyReply, status: number, body: unknown): FastifyReply {
+  // A buffer, because fastify adds a charset to the type of a string.
+  return reply
+    .code(status)
+    .type(CONTENT_TYPE)
+    .send(Buffer.from(JSON.stringify(body)));
+}
