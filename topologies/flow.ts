@@ -12,12 +12,16 @@ import { topics } from "./topics.ts";
 /** Every stage, each after all those that feed it. */
 export const STAGES: Stage<Context>[] = [ingest, pairs, drivers, boroughs, stats, compactor];
 
+/** About a gigabyte of each, and a quarter of what Kafka is told to retain of `trips`. */
+const MAX_BACKLOG_RECORDS = { [topics.trips.name]: 4_000_000, [topics.tripBlocks.name]: 2000 };
+
 export function topicSpecs(partitions: number): TopicSpec[] {
   return Object.values(topics).map((topic) => ({
     name: topic.name,
     partitions: partitionCount({ partitions }, topic),
     keeps: topic.keeps,
     readers: STAGES.filter((stage) => stage.reads.includes(topic)).map((stage) => stage.name),
-    recordBytes: topic === topics.trips ? 256 : undefined,
+    isPublic: topic === topics.trips,
+    maxBacklogRecords: MAX_BACKLOG_RECORDS[topic.name],
   }));
 }

@@ -25,7 +25,7 @@ export const kafka = new Command("kafka")
       import("../terminal/reporter.ts"),
       import("../terminal/text.ts"),
     ]);
-    const reporter = terminalReporter(Boolean(verbose), true);
+    const reporter = terminalReporter({ verbose, timestamps: true });
     await runLocalKafka(
       { port, folder: dir || undefined, cacheFolder: cache || defaultCacheFolder(), reporter, signal },
       (address) => print([`Kafka is ready at ${address}`]),

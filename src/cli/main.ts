@@ -3,9 +3,14 @@ import { createRequire } from "node:module";
 import { inspect } from "node:util";
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../errors.ts";
+import { exportCommand } from "./export.ts";
 import { kafka } from "./kafka.ts";
 import { examples } from "./options.ts";
+import { processCommand } from "./process.ts";
+import { replay } from "./replay.ts";
+import { reset } from "./reset.ts";
 import { run } from "./run.ts";
+import { serve } from "./serve.ts";
 
 const { version, description } = createRequire(import.meta.url)("#package/package.json");
 
@@ -17,7 +22,7 @@ const program = new Command("hailstream")
   .configureOutput({ outputError() {} })
   .exitOverride();
 
-for (const command of [run, kafka]) {
+for (const command of [run, replay, processCommand, serve, exportCommand, kafka, reset]) {
   command.copyInheritedSettings(program).hook("preAction", () => {
     command.setOptionValue("verbose", program.opts().verbose);
   });

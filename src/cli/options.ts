@@ -1,6 +1,8 @@
 // The flags that several commands share. This file loads for `--help`, so it imports nothing heavy.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../errors.ts";
+import type { NamespaceRequest } from "../jobs/opening.ts";
 import type { Location } from "../namespace/location.ts";
 import type { WantedSettings } from "../namespace/settings.ts";
 import { parseRules, type Rule } from "../trips/rules.ts";
@@ -27,6 +29,9 @@ function namespaceName(text: string): string {
 
 export interface LocationFlags {
   data?: string;
+  brokers?: string;
+  registry?: string;
+  verbose?: boolean;
   namespace: string;
   zones?: string;
 }
@@ -36,6 +41,16 @@ export function addLocationFlags(command: Command): Command {
     .optionsGroup("Where results live:")
     .addOption(
       new Option("--data <dir>", "keep everything in this folder; later runs add to it").env("HAILSTREAM_DATA"),
+    )
+    .addOption(
+      new Option("--brokers <hosts>", "use Kafka; TLS and SASL come from KAFKA_SSL and KAFKA_SASL_*").env(
+        "KAFKA_BROKERS",
+      ),
+    )
+    .addOption(
+      new Option("--registry <url>", "an existing schema registry (default: the built-in one)").env(
+        "SCHEMA_REGISTRY_URL",
+      ),
     )
     .addOption(
       new Option("--namespace <name>", "prefix of topics and groups")
@@ -48,7 +63,12 @@ export function addLocationFlags(command: Command): Command {
 
 /** An empty environment variable counts as unset. */
 export function locationOf(flags: LocationFlags): Location {
-  return { namespace: flags.namespace || "hailstream", dataFolder: flags.data || undefined };
+  return {
+    namespace: flags.namespace || "hailstream",
+    dataFolder: flags.data || undefined,
+    brokers: flags.brokers || undefined,
+    registryUrl: flags.registry || undefined,
+  };
 }
 
 export interface SettingsFlags {
@@ -65,8 +85,32 @@ export function addSettingsFlags(command: Command): Command {
     .option("--partitions <n>", "partitions of each large topic (default: 4)", wholeNumber(1, MAX_PARTITIONS));
 }
 
-export function settingsOf({ clean, idleBy, partitions }: SettingsFlags): WantedSettings {
+function settingsOf({ clean, idleBy, partitions }: SettingsFlags): WantedSettings {
   return { rules: clean, idleBy, partitions };
+}
+
+export function namespaceRequestOf(flags: LocationFlags & SettingsFlags): NamespaceRequest {
+  return { location: locationOf(flags), settings: settingsOf(flags), zonesPath: flags.zones };
+}
+
+export function requireBrokers(commandName: string, flags: LocationFlags): void {
+  if (flags.brokers) return;
+  throw new InputError(
+    `${commandName} needs Kafka: give --brokers or set KAFKA_BROKERS, or use \`hailstream run\`, which needs none.`,
+  );
+}
+
+export interface ListenFlags {
+  host: string;
+  port?: number;
+}
+
+export const DEFAULT_PORT = 4245;
+
+export function addListenFlags(command: Command, portHelp: string): Command {
+  return command
+    .option("--host <address>", "listen on this address", "127.0.0.1")
+    .option("--port <n>", portHelp, wholeNumber(0, 65_535));
 }
 
 export function compactEveryOption(): Option {

@@ -1,4 +1,6 @@
 import { Command } from "commander";
+import { terminalReporter } from "../terminal/reporter.ts";
+import { print } from "../terminal/text.ts";
 import {
   addLocationFlags,
   addSettingsFlags,
@@ -13,7 +15,6 @@ import { stopSignal } from "./stopping.ts";
 interface Flags extends SourceFlags, LocationFlags, SettingsFlags {
   out?: string;
   compactEvery: number;
-  verbose?: boolean;
 }
 
 export const run = new Command("run")
@@ -24,19 +25,17 @@ export const run = new Command("run")
   .addHelpText("after", examples("run yellow_tripdata_2025-01.parquet --out results"))
   .action(async (sources: string[], flags: Flags) => {
     const signal = stopSignal();
-    const [{ runJob }, { ProgressDisplay }, { terminalReporter }, { runSummary }, { print }] = await Promise.all([
+    const [{ runJob }, { ProgressDisplay }, { runSummary }] = await Promise.all([
       import("../jobs/run-job.ts"),
       import("../terminal/progress.ts"),
-      import("../terminal/reporter.ts"),
       import("../terminal/run-summary.ts"),
-      import("../terminal/text.ts"),
     ]);
     const request = replayRequestOf("run", sources.length > 0 ? sources : ["sample"], flags);
     const progress = new ProgressDisplay();
     await runJob(
       { ...request, outFolder: flags.out, compactEverySeconds: flags.compactEvery },
       {
-        reporter: terminalReporter(Boolean(flags.verbose), false),
+        reporter: terminalReporter(flags),
         signal,
         onProgress: (now) => progress.update(now),
         async onFinished({ namespace, results, newTrips, seconds }) {

@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import type { ReplayRequest } from "../jobs/replay-job.ts";
 import type { DateOrder } from "../replay/reading/time-spellings.ts";
 import { SERVICES, type Service } from "../trips/trip.ts";
-import { type LocationFlags, locationOf, positiveNumber, type SettingsFlags, settingsOf } from "./options.ts";
+import { type LocationFlags, locationOf, namespaceRequestOf, positiveNumber, type SettingsFlags } from "./options.ts";
 
 export interface SourceFlags {
   speed?: number;
@@ -45,14 +45,13 @@ export function replayRequestOf(
   if (from && to && from > to) throw new InputError(`--from ${from} is after --to ${to}: swap them.`);
   const location = locationOf(flags);
   const where = [
+    ...(location.brokers ? ["--brokers", location.brokers] : []),
     ...(location.dataFolder ? ["--data", location.dataFolder] : []),
     ...(location.namespace === "hailstream" ? [] : ["--namespace", location.namespace]),
   ];
   return {
     sources,
-    location,
-    settings: settingsOf(flags),
-    zonesPath: flags.zones,
+    ...namespaceRequestOf(flags),
     read: { service, times, dates },
     days: { from, to },
     speed: flags.speed ?? null,

@@ -1,4 +1,5 @@
 import { EventEmitter, once } from "node:events";
+import { hostname } from "node:os";
 import {
   assertBatchFits,
   type Commit,
@@ -7,6 +8,7 @@ import {
   type Fetched,
   type Log,
   type LogRecord,
+  type Member,
   type Membership,
   OffsetLostError,
   type Position,
@@ -25,6 +27,8 @@ const MAX_UNREAD_BYTES = 8 * 2 ** 20;
 
 /** A log for one process, in a classic-level folder. A commit is one LevelDB batch. */
 export class EmbeddedLog implements Log {
+  readonly isReachable = true;
+  private readonly groups = new Map<string, Member>();
   private readonly appended = new EventEmitter().setMaxListeners(0);
   private readonly currentWriters = new Map<string, Writer>();
   private readonly readOffsets = new Map<string, number>();
@@ -117,9 +121,14 @@ export class EmbeddedLog implements Log {
   }
 
   /** The folder's lock admits one process, so a group has one member, which gets everything. */
-  async join(_group: string, partitions: TopicPartition[], onAssigned: (mine: TopicPartition[]) => void) {
+  async join(group: string, partitions: TopicPartition[], onAssigned: (mine: TopicPartition[]) => void) {
+    this.groups.set(group, { name: `${hostname()}-${process.pid}`, partitions });
     onAssigned(partitions);
-    return { leave: async () => {} } satisfies Membership;
+    return { leave: async () => void this.groups.delete(group) } satisfies Membership;
+  }
+
+  async members(group: string): Promise<Member[]> {
+    return this.groups.has(group) ? [this.groups.get(group)!] : [];
   }
 
   async close(): Promise<void> {

@@ -22,6 +22,9 @@ export interface Catalogue {
   groups: Record<string, Record<string, number[]>>;
 }
 
+export class FolderHeldError extends InputError {}
+export class UnwritableFolderError extends InputError {}
+
 const segmentKey = (id: number) => `segment/${String(id).padStart(16, "0")}`;
 
 /** The embedded log's LevelDB folder: a catalogue, and the segments that it names. */
@@ -120,14 +123,16 @@ export function damaged(folder: string, cause: string): Error {
 function explain(folder: string, error: unknown): Error {
   const cause = messageOf(error);
   if (codeOf(error) === "LEVEL_LOCKED") {
-    return new InputError(`${folder} is in use by another process: stop that one, or ask its server with --url.`);
+    return new FolderHeldError(`${folder} is in use by another process: stop that one, or ask its server with --url.`);
   }
   if (codeOf(error) === "LEVEL_CORRUPTION") return damaged(folder, cause);
   if (/no space left|quota exceeded/i.test(cause)) {
     return new Error(`The disk that holds ${folder} is full: free some space and run the same command again.`);
   }
   if (/permission denied|read-only file system|not a directory|EEXIST|ENOENT/i.test(cause)) {
-    return new InputError(`${folder} cannot be written (${cause}): give --data a folder that you may write to.`);
+    return new UnwritableFolderError(
+      `${folder} cannot be written (${cause}): give --data a folder that you may write to.`,
+    );
   }
   return new Error(`The log in ${folder} cannot be used (${cause}): check the disk and run the same command again.`);
 }

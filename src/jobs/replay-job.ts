@@ -1,7 +1,5 @@
 import { InputError } from "../errors.ts";
-import type { Location } from "../namespace/location.ts";
 import { type Namespace, openExistingNamespace, openOrCreateNamespace } from "../namespace/namespace.ts";
-import type { WantedSettings } from "../namespace/settings.ts";
 import { storedOutlines, storeOutlines } from "../namespace/stored-outlines.ts";
 import type { Days } from "../replay/days.ts";
 import { closeReader, createReader, type Reader } from "../replay/reader.ts";
@@ -10,13 +8,12 @@ import { replayFiles } from "../replay/replay.ts";
 import { checkSources } from "../replay/sources.ts";
 import type { FileFacts } from "../replay/trip-file.ts";
 import type { Reporter } from "../reporter.ts";
+import { untilAborted } from "../signals.ts";
 import type { Progress } from "../terminal/progress.ts";
+import { type NamespaceRequest, outlinesOf } from "./opening.ts";
 
-export interface ReplayRequest {
+export interface ReplayRequest extends NamespaceRequest {
   sources: string[];
-  location: Location;
-  settings: WantedSettings;
-  zonesPath?: string;
   read: ReadOptions;
   days: Days;
   speed: number | null;
@@ -38,10 +35,9 @@ export async function prepareReplay(request: ReplayRequest, reporter: Reporter):
   const reader = createReader(reporter);
   let namespace: Namespace | undefined;
   try {
-    const read = { ...request.read, thorough: request.location.dataFolder !== undefined };
+    const read = { ...request.read, thorough: Boolean(request.location.dataFolder ?? request.location.brokers) };
     const files = await checkSources(reader, request.sources, read);
-    const { zonesPath } = request;
-    const outlines = zonesPath ? await (await import("../zones/outlines.ts")).readOutlines(zonesPath) : undefined;
+    const outlines = await outlinesOf(request);
 
     namespace = await openExistingNamespace(request.location, request.settings, reporter);
     const withCoordinates = files.find((file) => !file.invented && hasCoordinates(file));
@@ -49,7 +45,7 @@ export async function prepareReplay(request: ReplayRequest, reporter: Reporter):
       throw new InputError(`${withCoordinates.name} has coordinates, which need zone outlines: give --zones FILE.`);
     }
     namespace ??= await openOrCreateNamespace(request.location, request.settings, reporter);
-    if (outlines) await storeOutlines(namespace, outlines, zonesPath!);
+    if (outlines) await storeOutlines(namespace, outlines, request.zonesPath!);
     return { namespace, send: sender(namespace, reader, files, request), discard: () => closeReader(reader) };
   } catch (error) {
     await Promise.all([closeReader(reader), namespace?.close()]);
@@ -81,4 +77,19 @@ function sender(
     });
     return newTrips;
   };
+}
+
+/** Only produces. Gives the number of trips that it sent. */
+export async function replayJob(
+  request: ReplayRequest,
+  reporter: Reporter,
+  signal: AbortSignal,
+  onProgress: (progress: Progress) => void,
+) {
+  const { namespace, send, discard } = await prepareReplay(request, reporter);
+  try {
+    return await untilAborted([signal], () => send(signal, onProgress));
+  } finally {
+    await Promise.all([discard(), namespace.close()]);
+  }
 }

@@ -1,10 +1,9 @@
 import { assertWritableFolder } from "../files/write.ts";
 import type { Namespace } from "../namespace/namespace.ts";
-import { drain, startWorker } from "../namespace/processing.ts";
+import { drain, whileProcessing } from "../namespace/processing.ts";
 import type { Reporter } from "../reporter.ts";
 import { exportResults } from "../results/export.ts";
-import { type Results, resultsOf } from "../results/source.ts";
-import { untilAborted } from "../signals.ts";
+import { patientResults, type Results } from "../results/source.ts";
 import type { Progress } from "../terminal/progress.ts";
 import { prepareReplay, type ReplayRequest } from "./replay-job.ts";
 
@@ -34,20 +33,16 @@ export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result
   if (request.outFolder) await assertWritableFolder(request.outFolder);
   const { namespace, send, discard } = await prepareReplay(request, hooks.reporter);
   try {
-    const worker = await startWorker(namespace, request.compactEverySeconds);
-    try {
-      return await untilAborted([hooks.signal, worker.failed], async (signal) => {
-        const startedMs = performance.now();
-        const newTrips = await send(signal, hooks.onProgress);
-        await drain(namespace, signal, worker);
-        const seconds = (performance.now() - startedMs) / 1000;
-        const results = resultsOf(namespace);
-        if (request.outFolder) await exportResults(results, request.outFolder);
-        return hooks.onFinished({ namespace, results, newTrips, seconds });
-      });
-    } finally {
-      await worker.stop();
-    }
+    const { compactEverySeconds, outFolder } = request;
+    return await whileProcessing(namespace, { compactEverySeconds, signal: hooks.signal }, async (signal, worker) => {
+      const startedMs = performance.now();
+      const newTrips = await send(signal, hooks.onProgress);
+      await drain(namespace, signal, worker);
+      const seconds = (performance.now() - startedMs) / 1000;
+      const results = patientResults(namespace, signal);
+      if (outFolder) await exportResults(results, outFolder);
+      return hooks.onFinished({ namespace, results, newTrips, seconds });
+    });
   } finally {
     await Promise.all([discard(), namespace.close()]);
   }

@@ -2,27 +2,53 @@ import { existsSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { topicSpecs } from "../../topologies/flow.ts";
 import { EmbeddedLog } from "../embedded/embedded-log.ts";
+import type { KafkaLog } from "../kafka/kafka-log.ts";
+import type { Reporter } from "../reporter.ts";
 import type { Log } from "../stream/log.ts";
 
-/** Where a namespace lives. With no folder, it is a temporary one. */
+/** Where a namespace lives. With neither brokers nor a folder, it is a temporary one. */
 export interface Location {
   namespace: string;
+  /** With brokers, it holds only the local stores. */
   dataFolder?: string;
+  brokers?: string;
+  registryUrl?: string;
 }
 
-export function describeLocation({ namespace, dataFolder }: Location): string {
+export function describeLocation({ namespace, dataFolder, brokers }: Location): string {
+  if (brokers) return `The namespace ${namespace} on ${brokers}`;
   return `The namespace ${namespace}${dataFolder ? ` in ${dataFolder}` : ""}`;
 }
 
-/** False where the namespace certainly does not exist. Opening its log would then leave a folder behind. */
-export function mayExist({ namespace, dataFolder }: Location): boolean {
-  return dataFolder !== undefined && existsSync(join(dataFolder, namespace, "log"));
+export function folderOf({ namespace, dataFolder }: Location, part: "log" | "stores"): string | undefined {
+  return dataFolder && join(dataFolder, namespace, part);
 }
 
-export async function openLog({ namespace, dataFolder }: Location): Promise<{ log: Log; close(): Promise<void> }> {
-  if (dataFolder) {
-    const log = await EmbeddedLog.open(join(dataFolder, namespace, "log"), { durable: true });
+/** False where the namespace certainly does not exist. Opening its log would then leave a folder behind. */
+export function mayExist(location: Location): boolean {
+  const folder = folderOf(location, "log");
+  return location.brokers !== undefined || (folder !== undefined && existsSync(folder));
+}
+
+export async function openKafkaLog(brokers: string, namespace: string, reporter: Reporter): Promise<KafkaLog> {
+  const { KafkaLog } = await import("../kafka/kafka-log.ts");
+  const purged = topicSpecs(1).filter(({ keeps, isPublic }) => keeps === "until-read" && !isPublic);
+  return KafkaLog.connect(
+    brokers,
+    namespace,
+    reporter,
+    purged.map(({ name }) => name),
+  );
+}
+
+export async function openLog(location: Location, reporter: Reporter): Promise<{ log: Log; close(): Promise<void> }> {
+  const lasting = folderOf(location, "log");
+  if (location.brokers || lasting) {
+    const log = location.brokers
+      ? await openKafkaLog(location.brokers, location.namespace, reporter)
+      : await EmbeddedLog.open(lasting!, { durable: true });
     return { log, close: () => log.close() };
   }
   const folder = await mkdtemp(join(tmpdir(), "hailstream-"));

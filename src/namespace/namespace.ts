@@ -1,12 +1,14 @@
+import { EventEmitter } from "node:events";
 import { topicSpecs } from "../../topologies/flow.ts";
 import { topics } from "../../topologies/topics.ts";
 import { InputError } from "../errors.ts";
 import { BuiltInRegistry, SCHEMAS_TOPIC } from "../registry/built-in.ts";
+import type { Registry } from "../registry/registry.ts";
 import { openCodecs } from "../registry/wire-format.ts";
 import { type Reporter, warningOnce } from "../reporter.ts";
 import { updateExclusively } from "../stream/exclusive.ts";
 import type { Log } from "../stream/log.ts";
-import type { Runtime } from "../stream/runtime.ts";
+import type { Runtime, RuntimeEvents } from "../stream/runtime.ts";
 import { describeLocation, type Location, mayExist, openLog } from "./location.ts";
 import {
   assertSameSettings,
@@ -20,7 +22,11 @@ import {
 
 export interface Namespace extends Runtime {
   name: string;
+  location: Location;
   settings: Settings;
+  /** Unless the namespace uses an outside one. */
+  builtInRegistry: BuiltInRegistry | undefined;
+  events: EventEmitter<RuntimeEvents>;
   close(): Promise<void>;
 }
 
@@ -37,37 +43,76 @@ export async function openExistingNamespace(location: Location, wanted: WantedSe
 async function open(
   location: Location,
   wanted: WantedSettings,
-  reporter: Reporter,
+  loud: Reporter,
   mayCreate: boolean,
 ): Promise<Namespace | undefined> {
   const shownName = describeLocation(location);
-  const { log, close } = await openLog(location);
+  const reporter = warningOnce(loud);
+  const { log, close } = await openLog(location, reporter);
   try {
+    const remote = location.registryUrl ? await remoteRegistry(location.registryUrl, reporter) : undefined;
     let settings = await readSettings(log, shownName);
-    if (!settings?.complete && mayCreate) settings = await create(log, newSettings(wanted, null), shownName);
-    if (!settings?.complete) return await close().then(() => undefined);
+    if (!settings?.complete && !mayCreate) return await close().then(() => undefined);
+    // The registry is tried before its address is stored, since that would be for good.
+    if (!settings && remote) await registerSchemas(remote.registry, location);
+    settings ??= await propose(log, newSettings(wanted, remote?.address ?? null), shownName);
     assertSameSettings(settings, wanted, shownName);
-    await assertAllTopics(log, settings, shownName);
+    if (settings.complete) await assertAllTopics(log, settings, shownName);
+    else await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(settings.partitions)]);
 
-    const codecs = await openCodecs(new BuiltInRegistry(log), `${location.namespace}.`, Object.values(topics));
+    const builtInRegistry = settings.registry === null ? new BuiltInRegistry(log) : undefined;
+    const registry =
+      remote?.registry ?? builtInRegistry ?? (await remoteRegistry(settings.registry!, reporter)).registry;
+    const codecs = await registerSchemas(registry, location);
+    const registryMark = codecs(topics.tripCounts).schemaId!;
+    if (!settings.complete) settings = await markComplete(log, { ...settings, registryMark }, shownName);
+    if (registryMark !== settings.registryMark) {
+      const stored = settings.registry ? `the schema registry at ${settings.registry}` : "the built-in schema registry";
+      throw new InputError(
+        `${shownName} was created with ${stored}, and this one has other ids: leave --registry out, or use another --namespace.`,
+      );
+    }
     const { partitions } = settings;
-    return { name: location.namespace, log, codecs, partitions, settings, reporter: warningOnce(reporter), close };
+    return {
+      name: location.namespace,
+      location,
+      log,
+      codecs,
+      partitions,
+      settings,
+      builtInRegistry,
+      reporter,
+      events: new EventEmitter(),
+      close,
+    };
   } catch (error) {
     await close();
     throw error;
   }
 }
 
+async function remoteRegistry(url: string, reporter: Reporter): Promise<{ registry: Registry; address: string }> {
+  const { RemoteRegistry, publicUrl } = await import("../registry/remote.ts");
+  return { registry: new RemoteRegistry(url, reporter), address: publicUrl(url) };
+}
+
+function registerSchemas(registry: Registry, { namespace }: Location) {
+  return openCodecs(registry, `${namespace}.`, Object.values(topics));
+}
+
 /** The settings come first, since they fix the other topics' partitions. Whoever stores theirs first wins. */
-async function create(log: Log, proposed: Settings, shownName: string): Promise<Settings> {
-  await log.createTopics([SETTINGS_TOPIC, SCHEMAS_TOPIC]);
+async function propose(log: Log, proposed: Settings, shownName: string): Promise<Settings> {
+  await log.createTopics([SETTINGS_TOPIC]);
   let settings = proposed;
   await updateExclusively(log, "settings", async () => {
     const stored = await readSettings(log, shownName);
     settings = stored ?? proposed;
     return stored ? [] : [settingsBatch(proposed)];
   });
-  await log.createTopics(topicSpecs(settings.partitions));
+  return settings;
+}
+
+async function markComplete(log: Log, settings: Settings, shownName: string): Promise<Settings> {
   const complete = { ...settings, complete: true };
   await updateExclusively(log, "settings", async () =>
     (await readSettings(log, shownName))?.complete ? [] : [settingsBatch(complete)],

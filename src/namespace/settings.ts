@@ -22,7 +22,9 @@ export interface Settings {
   idleBy: IdleBy;
   /** The address of the schema registry, without credentials. Null for the built-in one. */
   registry: string | null;
-  /** Set once all topics exist. After that, a missing topic has been deleted and must not be made again. */
+  /** The id of a schema that never changes. It shows whether another address leads to the same registry. */
+  registryMark: number | null;
+  /** Set once all topics and schemas exist. After that, a missing topic has been deleted and must not be made again. */
   complete: boolean;
 }
 
@@ -57,6 +59,7 @@ export function newSettings(wanted: WantedSettings, registry: string | null): Se
     rules: wanted.rules ?? parseRules("standard"),
     idleBy: wanted.idleBy ?? "driver",
     registry,
+    registryMark: null,
     complete: false,
   };
 }

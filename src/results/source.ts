@@ -1,6 +1,7 @@
 import type { Runtime } from "../stream/runtime.ts";
 import { Table } from "../stream/table.ts";
 import type { Topic } from "../stream/topic.ts";
+import { waitFor } from "../stream/waiting.ts";
 
 /** The current values of result topics, wherever they are kept. */
 export type Results = <Value>(topic: Topic<Value>) => Promise<ReadonlyMap<string, Value>>;
@@ -13,6 +14,12 @@ export function resultsOf(runtime: Runtime): Results {
     tables.set(topic.name, table as Table<unknown>);
     return (table as Table<Value>).catchUp();
   };
+}
+
+/** Waits out an outage of the log, where `resultsOf` would fail. */
+export function patientResults(runtime: Runtime, signal: AbortSignal): Results {
+  const results = resultsOf(runtime);
+  return (topic) => waitFor(signal, () => results(topic));
 }
 
 export async function valuesOf<Value>(results: Results, topic: Topic<Value>): Promise<Value[]> {

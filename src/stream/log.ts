@@ -33,8 +33,10 @@ export interface TopicSpec {
   keeps: "last-per-key" | "until-read" | "recent";
   /** The groups that must pass a record before it may go. */
   readers: string[];
-  /** A generous size for its records, for a log that knows a backlog only as a count. Default: the largest allowed. */
-  recordBytes?: number;
+  /** Whether others may read it too, so that it should outlast `readers` where there is room. */
+  isPublic?: boolean;
+  /** When producers should wait, for a log that knows a partition's backlog only as a count. */
+  maxBacklogRecords?: number;
 }
 
 export interface Commit {
@@ -64,12 +66,19 @@ export interface Extent {
   end: number;
 }
 
+export interface Member {
+  name: string;
+  partitions: TopicPartition[];
+}
+
 export interface Membership {
   leave(): Promise<void>;
 }
 
 /** One namespace's topics and groups, on Kafka or in a folder. Names carry no prefix here. */
 export interface Log {
+  /** False during an outage. */
+  readonly isReachable: boolean;
   /** Creates those that are missing. Two processes may call this at once. */
   createTopics(specs: TopicSpec[]): Promise<void>;
   topicNames(): Promise<string[]>;
@@ -79,12 +88,18 @@ export interface Log {
   read(from: Position, signal: AbortSignal): Promise<Fetched>;
   /** By partition. */
   extents(topic: string): Promise<Extent[]>;
-  /** By partition, and 0 where the group has committed nothing. */
-  committed(group: string, topic: string): Promise<number[]>;
+  /** By partition, and 0 for nothing. Offsets may trail a commit by a moment, but for that of `settledPartition`. */
+  committed(group: string, topic: string, settledPartition?: number): Promise<number[]>;
   /** False while the readers of one of these topics are so far behind that producers should wait. */
   hasRoom(specs: TopicSpec[]): Promise<boolean>;
   /** Shares `partitions` among the group's members. Only fencing makes this safe: an old owner may not know yet. */
-  join(group: string, partitions: TopicPartition[], onAssigned: (mine: TopicPartition[]) => void): Promise<Membership>;
+  join(
+    group: string,
+    partitions: TopicPartition[],
+    onAssigned: (mine: TopicPartition[]) => void,
+    onRefused?: (error: unknown) => void,
+  ): Promise<Membership>;
+  members(group: string): Promise<Member[]>;
   close(): Promise<void>;
 }
 

@@ -1,7 +1,15 @@
+import type { EventEmitter } from "node:events";
 import type { Reporter } from "../reporter.ts";
 import type { LocalStores } from "./local-stores.ts";
 import type { Log, TopicPartition } from "./log.ts";
 import type { Codecs, Topic } from "./topic.ts";
+
+/** What a worker tells whoever watches it. */
+export interface RuntimeEvents {
+  assigned: [stage: string, partitions: TopicPartition[]];
+  restored: [stage: string, seconds: number];
+  committed: [stage: string, seconds: number];
+}
 
 /** An open namespace: what every reader and writer of its topics needs. */
 export interface Runtime {
@@ -11,6 +19,7 @@ export interface Runtime {
   reporter: Reporter;
   /** A head start for restoring stores. The embedded log needs none: its changelogs are on this disk already. */
   localStores?: LocalStores;
+  events?: EventEmitter<RuntimeEvents>;
 }
 
 export function partitionCount(runtime: Pick<Runtime, "partitions">, topic: Topic<unknown>): number {

@@ -23,7 +23,7 @@ export async function runTask<Context>(
 ): Promise<void> {
   const writer = await runtime.log.openWriter(`${topology.name}-${partitionId(input)}`);
   try {
-    const offset = (await runtime.log.committed(topology.name, input.topic))[input.partition] ?? 0;
+    const offset = (await runtime.log.committed(topology.name, input.topic, input.partition))[input.partition] ?? 0;
     const stores = new Map<string, Store<unknown>>();
     for (const topic of topology.keeps ?? []) {
       stores.set(topic.name, await Store.restore(runtime, topic, input.partition, supervision.signal));
@@ -160,5 +160,6 @@ class RunningTask implements Task {
     const isChangelog = ({ topic }: TopicPartition) => this.stores.has(topic);
     await this.runtime.localStores?.save(batches.filter(isChangelog), written.filter(isChangelog));
     this.schedule.noteCommit(startedMs, costMs);
+    this.runtime.events?.emit("committed", this.group, (performance.now() - startedMs) / 1000);
   }
 }

@@ -27,14 +27,20 @@ export class Worker<Context> {
   private constructor(
     private readonly runtime: Runtime,
     private readonly context: Context,
+    private readonly unassignedStages: Set<string>,
   ) {
     setMaxListeners(0, this.failure.signal);
   }
 
   static async start<Context>(runtime: Runtime, stages: Stage<Context>[], context: Context): Promise<Worker<Context>> {
-    const worker = new Worker(runtime, context);
+    const worker = new Worker(runtime, context, new Set(stages.map(({ name }) => name)));
     const join = (stage: Stage<Context>) =>
-      runtime.log.join(stage.name, stage.tasks(runtime), (mine) => worker.assign(stage, mine));
+      runtime.log.join(
+        stage.name,
+        stage.tasks(runtime),
+        (mine) => worker.assign(stage, mine),
+        (error) => worker.failure.abort(error),
+      );
     worker.memberships.push(...(await Promise.all(stages.map(join))));
     return worker;
   }
@@ -44,9 +50,9 @@ export class Worker<Context> {
     return this.failure.signal;
   }
 
-  /** Whether every assigned task has restored its stores. */
+  /** Whether every group has been joined, and every assigned task has restored its stores. */
   get ready(): boolean {
-    return [...this.assignments.values()].every(({ state }) => state === "running");
+    return this.unassignedStages.size === 0 && [...this.assignments.values()].every(({ state }) => state === "running");
   }
 
   /** Makes a stage commit as soon as it can, for as long as `wait` lasts. */
@@ -69,6 +75,8 @@ export class Worker<Context> {
 
   private assign(stage: Stage<Context>, mine: TopicPartition[]): void {
     if (this.stopping) return;
+    this.unassignedStages.delete(stage.name);
+    this.runtime.events?.emit("assigned", stage.name, mine);
     const wanted = new Map(mine.map((input) => [`${stage.name} ${partitionId(input)}`, input]));
     for (const [id, assignment] of this.assignments) {
       if (assignment.stage !== stage.name || wanted.has(id)) continue;
@@ -91,6 +99,7 @@ export class Worker<Context> {
     while (!assignment.stop.signal.aborted) {
       // Each attempt has a signal of its own, which cancels the reads that a failed attempt left waiting.
       const attempt = new AbortController();
+      const startedMs = performance.now();
       const cancel = () => attempt.abort();
       setMaxListeners(0, attempt.signal);
       assignment.stop.signal.addEventListener("abort", cancel);
@@ -101,10 +110,11 @@ export class Worker<Context> {
           running: () => {
             assignment.state = "running";
             this.runtime.reporter.debug(`Task ${id} is running.`);
+            this.runtime.events?.emit("restored", stage.name, (performance.now() - startedMs) / 1000);
           },
         });
       } catch (error) {
-        if (error === attempt.signal.reason || (error as Error).name === "AbortError") return;
+        if (attempt.signal.aborted && (error as Error).name === "AbortError") return;
         if (!(error instanceof LogUnavailableError)) return this.failure.abort(error);
         assignment.state = "taking-over";
         this.runtime.reporter.debug(`Task ${id} starts again from its last commit: ${messageOf(error)}`);

@@ -12,7 +12,7 @@ export function say(message: string): void {
 }
 
 /** `timestamps` is for commands that run until stopped, whose lines are read later. */
-export function terminalReporter(verbose: boolean, timestamps: boolean): Reporter {
+export function terminalReporter({ verbose, timestamps }: { verbose?: boolean; timestamps?: boolean }): Reporter {
   const line = (message: string) => say(timestamps ? `${new Date().toISOString()} ${message}` : message);
   return warningOnce({ debug: verbose ? line : () => {}, info: line, warn: (message) => line(`Warning: ${message}`) });
 }

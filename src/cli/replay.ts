@@ -1,0 +1,37 @@
+import { Command } from "commander";
+import { terminalReporter } from "../terminal/reporter.ts";
+import { count, print } from "../terminal/text.ts";
+import {
+  addLocationFlags,
+  addSettingsFlags,
+  examples,
+  type LocationFlags,
+  requireBrokers,
+  type SettingsFlags,
+} from "./options.ts";
+import { addSourceFlags, replayRequestOf, type SourceFlags } from "./source-options.ts";
+import { stopSignal } from "./stopping.ts";
+
+export const replay = new Command("replay")
+  .description("only produce: send trips to Kafka")
+  .argument("<source...>", "files, folders, globs, addresses, sample, or official months such as yellow:2025-01")
+  .addHelpText(
+    "after",
+    examples("replay yellow:2025-01 --brokers localhost:9092", "replay sample --speed 600 --brokers localhost:9092"),
+  )
+  .action(async (sources: string[], flags: SourceFlags & LocationFlags & SettingsFlags) => {
+    requireBrokers("replay", flags);
+    const signal = stopSignal();
+    const [{ replayJob }, { ProgressDisplay }] = await Promise.all([
+      import("../jobs/replay-job.ts"),
+      import("../terminal/progress.ts"),
+    ]);
+    const progress = new ProgressDisplay();
+    const request = replayRequestOf("replay", sources, flags);
+    const trips = await replayJob(request, terminalReporter(flags), signal, (now) => progress.update(now)).finally(() =>
+      progress.stop(),
+    );
+    print([`Sent ${count(trips)} trips.`]);
+  });
+
+addLocationFlags(addSettingsFlags(addSourceFlags(replay)));

@@ -1,0 +1,39 @@
+import { Command } from "commander";
+import { InputError } from "../errors.ts";
+import { terminalReporter } from "../terminal/reporter.ts";
+import { print } from "../terminal/text.ts";
+import { addLocationFlags, examples, type LocationFlags, locationOf } from "./options.ts";
+
+/** An input that ends without an answer is a no. */
+async function isConfirmed(question: string): Promise<boolean> {
+  const { createInterface } = await import("node:readline");
+  process.stderr.write(`${question} [y/N] `);
+  for await (const answer of createInterface({ input: process.stdin })) {
+    process.stdin.destroy();
+    return /^y(es)?$/i.test(answer.trim());
+  }
+  process.stderr.write("\n");
+  return false;
+}
+
+export const reset = new Command("reset")
+  .description("delete one namespace's topics, groups and state")
+  .option("--yes", "do not ask first")
+  .addHelpText("after", examples("reset --brokers localhost:9092 --namespace trial --yes"))
+  .action(async (flags: LocationFlags & { yes?: boolean }) => {
+    const location = locationOf(flags);
+    if (!location.brokers && !location.dataFolder)
+      throw new InputError("reset does not know where the namespace is: give --data or --brokers.");
+    const [{ describeLocation }, { resetNamespace }] = await Promise.all([
+      import("../namespace/location.ts"),
+      import("../namespace/reset.ts"),
+    ]);
+    const shownName = describeLocation(location);
+    if (!flags.yes && !(await isConfirmed(`${shownName} will be deleted, with all its results. Go on?`))) {
+      throw new InputError("Nothing was deleted: answer yes, or give --yes.");
+    }
+    const existed = await resetNamespace(location, terminalReporter(flags));
+    print([`${shownName} ${existed ? "is deleted" : "does not exist"}.`]);
+  });
+
+addLocationFlags(reset);

@@ -1,0 +1,40 @@
+import { InputError } from "../errors.ts";
+import { describeLocation, type Location } from "../namespace/location.ts";
+import { type Namespace, openExistingNamespace, openOrCreateNamespace } from "../namespace/namespace.ts";
+import type { WantedSettings } from "../namespace/settings.ts";
+import { storeOutlines } from "../namespace/stored-outlines.ts";
+import type { Reporter } from "../reporter.ts";
+import type { Outline } from "../zones/outlines.ts";
+
+export interface NamespaceRequest {
+  location: Location;
+  settings: WantedSettings;
+  zonesPath?: string;
+}
+
+export async function outlinesOf({ zonesPath }: Pick<NamespaceRequest, "zonesPath">): Promise<Outline[] | undefined> {
+  return zonesPath ? (await import("../zones/outlines.ts")).readOutlines(zonesPath) : undefined;
+}
+
+/** Keeps a namespace open for as long as `work` lasts, and gives it the outlines of `--zones`. */
+export async function withNamespace<Result>(
+  request: NamespaceRequest,
+  ifMissing: "create" | "refuse",
+  reporter: Reporter,
+  work: (namespace: Namespace) => Promise<Result>,
+): Promise<Result> {
+  const outlines = await outlinesOf(request);
+  const open = ifMissing === "create" ? openOrCreateNamespace : openExistingNamespace;
+  const namespace = await open(request.location, request.settings, reporter);
+  if (!namespace) {
+    throw new InputError(
+      `${describeLocation(request.location)} does not exist: check the name, or replay some trips into it first.`,
+    );
+  }
+  try {
+    if (outlines) await storeOutlines(namespace, outlines, request.zonesPath!);
+    return await work(namespace);
+  } finally {
+    await namespace.close();
+  }
+}

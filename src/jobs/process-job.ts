@@ -1,0 +1,49 @@
+import { STAGES } from "../../topologies/flow.ts";
+import { InputError } from "../errors.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { whileProcessing } from "../namespace/processing.ts";
+import type { Reporter } from "../reporter.ts";
+import type { Listen } from "../server/listening.ts";
+import { aborted } from "../signals.ts";
+import { partitionId } from "../stream/log.ts";
+import { type NamespaceRequest, withNamespace } from "./opening.ts";
+
+export interface ProcessRequest extends NamespaceRequest {
+  /** All of them, if empty. */
+  topologies: string[];
+  compactEverySeconds: number;
+  listen: Listen | undefined;
+}
+
+/** Processes until `stop` fires. */
+export async function processJob(request: ProcessRequest, reporter: Reporter, stop: AbortSignal): Promise<void> {
+  const names = STAGES.map(({ name }) => name);
+  const unknown = request.topologies.find((name) => !names.includes(name));
+  if (unknown !== undefined)
+    throw new InputError(`There is no topology "${unknown}": choose from ${names.join(", ")}.`);
+  const stages = STAGES.filter(({ name }) => request.topologies.length === 0 || request.topologies.includes(name));
+
+  await withNamespace(request, "create", reporter, async (namespace) => {
+    reportAssignments(namespace);
+    await whileProcessing(namespace, { ...request, stages, signal: stop }, async (signal, worker) => {
+      const server =
+        request.listen &&
+        (await (await import("../server/server.ts")).startWorkerServer(namespace, worker, request.listen));
+      reporter.info(
+        `Processing ${stages.map(({ name }) => name).join(", ")}.${server ? ` Metrics and health are at ${server.url}.` : ""}`,
+      );
+      await aborted(signal);
+      await server?.close();
+      worker.failed.throwIfAborted();
+    });
+  });
+}
+
+function reportAssignments({ events, reporter }: Namespace): void {
+  const lastByStage = new Map<string, string>();
+  events.on("assigned", (stage, partitions) => {
+    const list = partitions.map(partitionId).sort().join(", ");
+    if (list !== (lastByStage.get(stage) ?? "")) reporter.info(`${stage} now reads ${list || "nothing here"}.`);
+    lastByStage.set(stage, list);
+  });
+}

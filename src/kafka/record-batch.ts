@@ -1,0 +1,161 @@
+// Kafka's record batch, version 2: https://kafka.apache.org/documentation/#recordbatch
+
+import { crc32c } from "@node-rs/crc32";
+import { type Entry, entryBytes, type LogRecord, LogUnavailableError } from "../stream/log.ts";
+import { CODECS } from "./compression.ts";
+
+/** Where each field of a batch's header lies. */
+const AT = {
+  baseOffset: 0,
+  length: 8,
+  leaderEpoch: 12,
+  magic: 16,
+  crc: 17,
+  attributes: 21,
+  lastOffsetDelta: 23,
+  baseTimestamp: 27,
+  maxTimestamp: 35,
+  producerId: 43,
+  producerEpoch: 51,
+  baseSequence: 53,
+  count: 57,
+  records: 61,
+};
+const MAGIC = 2;
+const [CODEC_BITS, LOG_APPEND_TIME, TRANSACTIONAL, CONTROL] = [0x07, 0x08, 0x10, 0x20];
+
+export interface Producer {
+  producerId: string;
+  producerEpoch: number;
+}
+
+function varintBytes(value: number): number {
+  return value < 64 ? 1 : Math.ceil((33 - Math.clz32(value)) / 7);
+}
+
+function writeVarint(bytes: Buffer, start: number, value: number): number {
+  let at = start;
+  let rest = (value << 1) ^ (value >> 31);
+  for (; rest > 0x7f; rest >>>= 7) bytes[at++] = rest | 0x80;
+  bytes[at] = rest;
+  return at + 1;
+}
+
+/** An uncompressed batch inside a transaction. */
+export function encodeBatch(entries: Entry[], { producerId, producerEpoch }: Producer, baseSequence: number): Buffer {
+  const bytes = Buffer.allocUnsafe(entries.reduce((sum, entry) => sum + entryBytes(entry), AT.records));
+  let at = AT.records;
+  for (const [index, { key, value }] of entries.entries()) {
+    const keyBytes = key === null ? -1 : Buffer.byteLength(key);
+    const valueBytes = value === null ? -1 : value.length;
+    const fieldBytes =
+      varintBytes(index) +
+      varintBytes(keyBytes) +
+      Math.max(keyBytes, 0) +
+      varintBytes(valueBytes) +
+      Math.max(valueBytes, 0);
+    // Three fields are always one zero byte: the attributes, the timestamp's delta, and the number of headers.
+    at = bytes.writeUInt16BE(0, writeVarint(bytes, at, fieldBytes + 3));
+    at = writeVarint(bytes, writeVarint(bytes, at, index), keyBytes);
+    if (key !== null) at += bytes.write(key, at);
+    at = writeVarint(bytes, at, valueBytes);
+    if (value !== null) bytes.set(value, at);
+    at = bytes.writeUInt8(0, at + Math.max(valueBytes, 0));
+  }
+  const now = BigInt(Date.now());
+  bytes.writeBigInt64BE(0n, AT.baseOffset);
+  bytes.writeInt32BE(at - AT.leaderEpoch, AT.length);
+  bytes.writeInt32BE(-1, AT.leaderEpoch);
+  bytes.writeInt8(MAGIC, AT.magic);
+  bytes.writeInt16BE(TRANSACTIONAL, AT.attributes);
+  bytes.writeInt32BE(entries.length - 1, AT.lastOffsetDelta);
+  bytes.writeBigInt64BE(now, AT.baseTimestamp);
+  bytes.writeBigInt64BE(now, AT.maxTimestamp);
+  bytes.writeBigInt64BE(BigInt(producerId), AT.producerId);
+  bytes.writeInt16BE(producerEpoch, AT.producerEpoch);
+  bytes.writeInt32BE(baseSequence, AT.baseSequence);
+  bytes.writeInt32BE(entries.length, AT.count);
+  bytes.writeUInt32BE(crc32c(bytes.subarray(AT.attributes, at)), AT.crc);
+  return bytes.subarray(0, at);
+}
+
+export interface RecordBatch {
+  /** The offset after its last. Compaction may have removed that record, or all of them. */
+  endOffset: number;
+  producerId: string;
+  isTransactional: boolean;
+  /** It holds a marker, which ends a transaction. */
+  isControl: boolean;
+  bytes: Buffer;
+}
+
+/** The whole batches in a fetched piece of a partition, which may end in the middle of one. */
+export function* batchesIn(fetched: Buffer): Generator<RecordBatch> {
+  for (let at = 0; at + AT.records <= fetched.length; ) {
+    const end = at + AT.leaderEpoch + fetched.readInt32BE(at + AT.length);
+    if (end > fetched.length) return;
+    const bytes = fetched.subarray(at, end);
+    if (bytes[AT.magic] !== MAGIC)
+      throw new Error("A topic holds records in a format older than Kafka 0.11, which hailstream cannot read.");
+    if (crc32c(bytes.subarray(AT.attributes)) !== bytes.readUInt32BE(AT.crc)) {
+      throw new LogUnavailableError("A batch from Kafka fails its checksum.");
+    }
+    const attributes = bytes.readInt16BE(AT.attributes);
+    yield {
+      endOffset: Number(bytes.readBigInt64BE(AT.baseOffset)) + bytes.readInt32BE(AT.lastOffsetDelta) + 1,
+      producerId: String(bytes.readBigInt64BE(AT.producerId)),
+      isTransactional: (attributes & TRANSACTIONAL) !== 0,
+      isControl: (attributes & CONTROL) !== 0,
+      bytes,
+    };
+    at = end;
+  }
+}
+
+/** Adds a batch's records from `fromOffset` on to a list, and gives their unpacked size. Values are views, not copies. */
+export async function appendRecords(
+  { bytes, endOffset }: RecordBatch,
+  fromOffset: number,
+  records: LogRecord[],
+): Promise<number> {
+  const attributes = bytes.readInt16BE(AT.attributes);
+  const count = bytes.readInt32BE(AT.count);
+  const baseOffset = Number(bytes.readBigInt64BE(AT.baseOffset));
+  const isAppendTime = (attributes & LOG_APPEND_TIME) !== 0;
+  const baseTimestampMs = Number(bytes.readBigInt64BE(isAppendTime ? AT.maxTimestamp : AT.baseTimestamp));
+  const codec = (attributes & CODEC_BITS) as 0 | keyof typeof CODECS;
+  const stored = bytes.subarray(AT.records);
+  const body = codec === 0 || count === 0 ? stored : await CODECS[codec].decompress(stored).catch(() => undefined);
+  if (!body) {
+    // A batch that cannot be unpacked must not stop its partition. Records with no value count as unreadable.
+    for (let offset = Math.max(baseOffset, fromOffset); offset < endOffset; offset++) {
+      records.push({ offset, timestampMs: baseTimestampMs, key: null, value: null });
+    }
+    return stored.length;
+  }
+
+  let at = 0;
+  const readVarint = (): number => {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const byte = body[at++]!;
+      value += (byte & 0x7f) * scale;
+      if (!(byte & 0x80)) return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+    }
+  };
+  for (let index = 0; index < count; index++) {
+    const end = readVarint() + at++;
+    const timestampDeltaMs = readVarint();
+    const offset = baseOffset + readVarint();
+    if (offset >= fromOffset) {
+      const keyBytes = readVarint();
+      const key = keyBytes < 0 ? null : body.toString("utf8", at, at + keyBytes);
+      at += Math.max(keyBytes, 0);
+      const valueBytes = readVarint();
+      const value = valueBytes < 0 ? null : body.subarray(at, at + valueBytes);
+      records.push({ offset, timestampMs: baseTimestampMs + (isAppendTime ? 0 : timestampDeltaMs), key, value });
+    }
+    at = end;
+  }
+  return body.length;
+}

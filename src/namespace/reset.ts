@@ -1,0 +1,56 @@
+import { existsSync } from "node:fs";
+import { rm, rmdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { STAGES, topicSpecs } from "../../topologies/flow.ts";
+import { EmbeddedLog } from "../embedded/embedded-log.ts";
+import { FolderHeldError } from "../embedded/storage.ts";
+import { InputError } from "../errors.ts";
+import { SCHEMAS_TOPIC } from "../registry/built-in.ts";
+import type { Reporter } from "../reporter.ts";
+import { describeLocation, folderOf, type Location, openKafkaLog } from "./location.ts";
+import { SETTINGS_TOPIC } from "./settings.ts";
+
+/** A killed worker stays in its groups until its session times out. */
+const MEMBER_GRACE_MS = 10_000;
+
+/** Deletes what hailstream made for one namespace, and nothing else. Gives false where there was nothing. */
+export async function resetNamespace(location: Location, reporter: Reporter): Promise<boolean> {
+  const wasOnKafka = location.brokers ? await resetOnKafka(location, location.brokers, reporter) : false;
+  const folder = folderOf(location, location.brokers ? "stores" : "log");
+  if (!folder || !existsSync(folder)) return wasOnKafka;
+  if (!location.brokers) await assertNotHeld(folder);
+  await rm(folder, { recursive: true });
+  await rmdir(dirname(folder)).catch(() => {});
+  return true;
+}
+
+/** A damaged log must stay deletable, so only a lock is an obstacle. */
+async function assertNotHeld(folder: string): Promise<void> {
+  try {
+    await (await EmbeddedLog.open(folder, { durable: false })).close();
+  } catch (error) {
+    if (error instanceof FolderHeldError) throw error;
+  }
+}
+
+async function resetOnKafka(location: Location, brokers: string, reporter: Reporter): Promise<boolean> {
+  const log = await openKafkaLog(brokers, location.namespace, reporter);
+  try {
+    const groups = STAGES.map(({ name }) => name);
+    for (const deadlineMs = performance.now() + MEMBER_GRACE_MS; ; await sleep(250)) {
+      const [member] = (await Promise.all(groups.map((group) => log.members(group)))).flat();
+      if (!member) break;
+      if (performance.now() > deadlineMs)
+        throw new InputError(
+          `${describeLocation(location)} is being processed by ${member.name}: stop its workers first.`,
+        );
+    }
+    const topics = [...topicSpecs(1), SCHEMAS_TOPIC, SETTINGS_TOPIC].map(({ name }) => name);
+    const existed = (await log.topicNames()).some((name) => topics.includes(name));
+    await log.destroy(groups, topics);
+    return existed;
+  } finally {
+    await log.close();
+  }
+}
