@@ -1,0 +1,142 @@
+import { once } from "node:events";
+import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { createServer } from "node:net";
+import { dirname, join } from "node:path";
+import { describe, expect, inject, it, onTestFinished } from "vitest";
+import { kafkaClassPath } from "../../src/local-kafka/jars.ts";
+import { silentReporter } from "../../src/reporter.ts";
+import { hailstream, startHailstream } from "../support/cli.ts";
+import { describeWithOwnKafka, freePort, ownBroker } from "../support/kafka.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { commitOneRecord, stableOffset, withAdmin } from "./clients.ts";
+
+const READY = /ready at (127\.0\.0\.1:(\d+))\n/;
+const PATIENCE = { timeout: 30_000 };
+const JAVA_17 = `echo 'openjdk version "17.0.1"' >&2`;
+
+/** An environment whose PATH holds only these shell scripts. */
+function onlyPrograms(scripts) {
+  const folder = scratchFolder();
+  for (const [name, script] of Object.entries(scripts)) {
+    chmodSync(scratchFile(name, `#!/bin/sh\n${script}\n`, folder), 0o755);
+  }
+  return { PATH: folder, JAVA_HOME: "", HAILSTREAM_CACHE: scratchFolder() };
+}
+
+async function kafkaHome() {
+  const home = scratchFolder();
+  symlinkSync(dirname(await kafkaClassPath(inject("kafka").cacheFolder, silentReporter)), join(home, "libs"));
+  return home;
+}
+
+describeWithOwnKafka("hailstream kafka", () => {
+  it("holds its --dir, stops cleanly, and starts from the same data on another port", async () => {
+    const [folder, env] = [join(scratchFolder(), "données de test"), { KAFKA_HOME: await kafkaHome() }];
+    const [firstPort, args] = [await freePort(), ["kafka", "--dir", folder, "--port"]];
+    const first = startHailstream([...args, String(firstPort)], { env: { ...env, LC_ALL: "C.UTF-8" } });
+    const [, address] = await first.waitForOutput(READY);
+    expect(address).toBe(`127.0.0.1:${firstPort}`);
+    await withAdmin(address, (admin) => admin.listTopics(), { retry: { retries: 0 } });
+    await commitOneRecord(address, "trips");
+
+    expect(await hailstream([...args, "0"], { env })).toMatchObject({
+      code: 2,
+      stderr: `hailstream: ${folder} is in use by another Kafka: stop that one, or choose another --dir.\n`,
+    });
+    expect(await first.kill("SIGINT")).toMatchObject({ code: 0, stdout: `Kafka is ready at ${address}\n` });
+    expect(readFileSync(join(folder, "kafka.log"), "utf8")).toContain("shut down completed");
+
+    const second = startHailstream([...args, "0"], { env: { ...env, LC_ALL: "C.UTF-8" } });
+    const [, newAddress] = await second.waitForOutput(READY);
+    await expect.poll(() => stableOffset(newAddress, "trips"), PATIENCE).toBe(2);
+    expect((await second.kill("SIGTERM")).code).toBe(0);
+  });
+
+  it("leaves neither a broker nor a temporary folder when it is killed", async () => {
+    const temporary = scratchFolder();
+    const running = startHailstream(["kafka", "--port", "0"], {
+      env: { KAFKA_HOME: await kafkaHome(), TMPDIR: temporary },
+    });
+    const port = Number((await running.waitForOutput(READY))[2]);
+    expect(readdirSync(temporary)).toHaveLength(1);
+    await running.kill("SIGKILL");
+    await expect.poll(() => readdirSync(temporary), PATIENCE).toEqual([]);
+    await expect.poll(() => freePort(port), PATIENCE).toBe(port);
+  });
+
+  it("gives Kafka's own reason for not starting", async () => {
+    await expect(ownBroker({ extraProperties: { "num.io.threads": "many" } })).rejects.toThrow(
+      /^Kafka could not .*Invalid value many for configuration num\.io\.threads.*: see .*kafka\.log\.$/,
+    );
+  });
+});
+
+describe.skipIf(process.platform === "win32")("hailstream kafka with stand-ins for Java and Maven", () => {
+  const MAVEN = `[ "$2" = --version ] || /bin/mkdir -p target/dependency/jars`;
+  const javaWhoseBroker = (script) => `case "$*" in -version) ${JAVA_17};; *kafka.Kafka*) ${script};; esac`;
+  const STARTED = "echo INFO Kafka Server started";
+
+  it.each([
+    ["no Java", {}, 2, /there is none on the PATH: install Java 17 .* Docker Compose/],
+    ["an old Java", { java: `echo 'java version "1.8.0_401"' >&2` }, 2, /Java 8 is too old for Kafka: install/],
+    ["no Maven", { java: JAVA_17 }, 2, /no mvn on the PATH: install Maven .* Docker Compose/],
+    [
+      "a failed download",
+      { java: JAVA_17, mvn: "echo '[ERROR] Could not resolve it -> [Help 1]'; exit 1" },
+      1,
+      /Maven could not fetch Kafka \(Could not resolve it\): check the network/,
+    ],
+  ])("says what to do about %s, and caches nothing", async (_, scripts, code, sentence) => {
+    const env = onlyPrograms(scripts);
+    const ended = await hailstream(["kafka", "--port", "0"], { env });
+    expect(ended).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(sentence) });
+    expect(ended.stderr).toMatch(/^hailstream: .*\.\n$/);
+    expect(readdirSync(env.HAILSTREAM_CACHE)).toEqual([]);
+  });
+
+  it("names a port that is in use", async () => {
+    const server = createServer().listen(0, "127.0.0.1");
+    onTestFinished(() => void server.close());
+    await once(server, "listening");
+    const { port } = server.address();
+    expect(await hailstream(["kafka", "--port", String(port)])).toMatchObject({
+      code: 2,
+      stderr: `hailstream: Port ${port} is in use: stop what listens there, or choose another with --port.\n`,
+    });
+  });
+
+  it("gives the root cause when the broker dies", async () => {
+    const lastWords =
+      "echo ERROR Disk; echo 'a.StorageException: Lost'; echo 'Caused by: java.io.IOException: No space'";
+    const java = javaWhoseBroker(`${STARTED}; ${lastWords}; echo INFO a.LateException: Harmless; /bin/sleep 1; exit 1`);
+    const ended = await hailstream(["kafka", "--port", "0"], { env: onlyPrograms({ java, mvn: MAVEN }) });
+    expect(ended.code).toBe(1);
+    expect(ended.stderr).toContain("hailstream: Kafka died (java.io.IOException: No space): ");
+  });
+
+  it("fills one cache from two commands at once, and removes their temporary folders", async () => {
+    const java = javaWhoseBroker(`${STARTED}; exec /bin/sleep 100`);
+    // Neither download ends until both have begun.
+    const bothBegan = `: > "$BEGUN/$PPID"; until [ "$(cd "$BEGUN"; set -- *; echo $#)" = 2 ]; do /bin/sleep 0.05; done`;
+    const env = {
+      ...onlyPrograms({ java, mvn: `${bothBegan}; ${MAVEN}` }),
+      TMPDIR: scratchFolder(),
+      BEGUN: scratchFolder(),
+    };
+    const both = [0, 1].map(() => startHailstream(["kafka", "--port", "0"], { env }));
+    await Promise.all(both.map((running) => running.waitForOutput(READY)));
+    expect(readdirSync(env.HAILSTREAM_CACHE)).toEqual(["kafka-4.4.0"]);
+    expect(existsSync(join(env.HAILSTREAM_CACHE, "kafka-4.4.0", "jars"))).toBe(true);
+    expect(readdirSync(env.TMPDIR)).toHaveLength(2);
+    for (const running of both) expect((await running.kill()).code).toBe(0);
+    expect(readdirSync(env.TMPDIR)).toEqual([]);
+  });
+
+  it("stops without complaint while the broker is still starting", async () => {
+    const marker = join(scratchFolder(), "starting");
+    const java = javaWhoseBroker(`: > "${marker}"; exec /bin/sleep 200`);
+    const running = startHailstream(["kafka", "--port", "0"], { env: onlyPrograms({ java, mvn: MAVEN }) });
+    await expect.poll(() => existsSync(marker), PATIENCE).toBe(true);
+    expect(await running.kill("SIGINT")).toMatchObject({ code: 0, stdout: "" });
+  });
+});
