@@ -1,0 +1,151 @@
+import { ClassicLevel } from "classic-level";
+import { describe, expect, it } from "vitest";
+import { EmbeddedLog } from "../../src/embedded/embedded-log.ts";
+import { InputError } from "../../src/errors.ts";
+import { OffsetLostError } from "../../src/stream/log.ts";
+import { NEVER } from "../../src/stream/reading.ts";
+import { batchOf, recordsIn, scratchLog, textsIn } from "../support/log.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+
+const QUEUE = { name: "queue", partitions: 1, keeps: "until-read", readers: ["quick", "slow"] };
+const TABLE = { name: "table", partitions: 1, keeps: "last-per-key", readers: [] };
+const RECENT = { name: "recent", partitions: 1, keeps: "recent", readers: [] };
+
+const queueAt = (offset) => ({ topic: "queue", partition: 0, offset });
+const largeBatches = (topic, count) =>
+  Array.from({ length: count }, (_, index) => batchOf(topic, 0, Buffer.alloc(500_000, index)));
+
+async function open(folder = scratchFolder()) {
+  const log = await scratchLog(folder, { durable: true });
+  await log.createTopics([QUEUE, TABLE, RECENT]);
+  const { commit } = await log.openWriter("writer");
+  return {
+    log,
+    send: (...batches) => commit({ batches }),
+    put: (key, value) => commit({ batches: [{ topic: "table", partition: 0, entries: [{ key, value }] }] }),
+    pass: (group, offset) => commit({ batches: [], consumed: { group, positions: [queueAt(offset)] } }),
+  };
+}
+
+/** Opens a closed log's folder as a plain LevelDB, and gives `work` the keys of its segments. */
+async function withSegments(folder, work) {
+  const db = new ClassicLevel(folder, { valueEncoding: "buffer" });
+  try {
+    return await work(await db.keys({ gt: "segment/" }).all(), db);
+  } finally {
+    await db.close();
+  }
+}
+
+describe("the embedded log", () => {
+  it("has its topics, records and offsets when it is opened again, and goes on from there", async () => {
+    const folder = scratchFolder();
+    const first = await open(folder);
+    await first.send(batchOf("queue", 0, "a", "b"));
+    await first.pass("quick", 1);
+    await first.log.close();
+
+    const second = await open(folder);
+    expect(await second.send(batchOf("queue", 0, "c"))).toEqual([queueAt(3)]);
+    expect(await textsIn(second.log, "queue")).toEqual(["a", "b", "c"]);
+    expect(await second.log.committed("quick", "queue")).toEqual([1]);
+  });
+
+  it("deletes a batch of input from the disk once every reader has passed all of it", async () => {
+    const folder = scratchFolder();
+    const { log, send, pass } = await open(folder);
+    await send(batchOf("queue", 0, "a", "b"), batchOf("queue", 0, "c", "d"));
+    await pass("quick", 4);
+    expect(await textsIn(log, "queue")).toEqual(["a", "b", "c", "d"]);
+
+    await pass("slow", 3);
+    expect(await textsIn(log, "queue")).toEqual(["c", "d"]);
+    await expect(log.read(queueAt(1), NEVER)).rejects.toThrow(OffsetLostError);
+
+    await pass("slow", 4);
+    expect(await log.extents("queue")).toEqual([{ start: 4, end: 4 }]);
+    await log.close();
+    expect(await withSegments(folder, (keys) => keys)).toEqual([]);
+  });
+
+  it("compacts a table to the last record of each key, deletions included, at their old offsets", async () => {
+    const { log, put } = await open();
+    await put("quiet", Buffer.from("once"));
+    await put("gone", Buffer.from("for now"));
+    await put("gone", null);
+    for (const fill of [1, 2, 3]) await put("busy", Buffer.alloc(400_000, fill));
+
+    const records = await recordsIn(log, "table");
+    expect(records.map(({ offset, key, value }) => [offset, key, value?.length])).toEqual([
+      [0, "quiet", 4],
+      [2, "gone", undefined],
+      [5, "busy", 400_000],
+    ]);
+    const fromGap = await log.read({ topic: "table", partition: 0, offset: 3 }, NEVER);
+    expect(fromGap).toMatchObject({ records: [{ offset: 5 }], nextOffset: 6, caughtUp: true });
+  });
+
+  it("compacts a table of many small commits too, while a reader follows it", async () => {
+    const { log, put } = await open();
+    const following = (async () => {
+      let last = "";
+      for (let offset = 0; offset < 300; ) {
+        const fetched = await log.read({ topic: "table", partition: 0, offset }, NEVER);
+        [last, offset] = [String(fetched.records.at(-1).value), fetched.nextOffset];
+      }
+      return last;
+    })();
+    for (let count = 1; count <= 300; count++) await put("count", Buffer.from(String(count)));
+    expect(await following).toBe("300");
+    expect((await recordsIn(log, "table")).length).toBeLessThan(50);
+  });
+
+  it("keeps only the newest 4 MiB of a topic that is limited in size", async () => {
+    const { log, send } = await open();
+    await send(...largeBatches("recent", 12));
+    expect((await recordsIn(log, "recent")).map(({ value }) => value[0])).toEqual([4, 5, 6, 7, 8, 9, 10, 11]);
+  });
+
+  it("has no room while 8 MiB of input is unread, and has again as soon as it is read", async () => {
+    const { log, send } = await open();
+    await send(...largeBatches("queue", 16), ...largeBatches("recent", 4));
+    expect(await log.hasRoom([QUEUE, RECENT])).toBe(true);
+    await send(...largeBatches("queue", 1));
+    expect(await log.hasRoom([QUEUE, RECENT])).toBe(false);
+
+    const { nextOffset, caughtUp } = await log.read(queueAt(0), NEVER);
+    expect(caughtUp).toBe(false);
+    await log.read(queueAt(nextOffset), NEVER);
+    expect(await log.hasRoom([QUEUE, RECENT])).toBe(true);
+  });
+
+  it("writes nothing of a commit that names a partition which does not exist", async () => {
+    const { log, send } = await open();
+    await expect(send(batchOf("queue", 0, "a"), batchOf("queue", 1, "b"))).rejects.toThrow("has no partition 1");
+    await send(batchOf("queue", 0, "c"));
+    expect(await textsIn(log, "queue")).toEqual(["c"]);
+  });
+
+  it("refuses a folder that is held, and a path that is a file", async () => {
+    const folder = scratchFolder();
+    await open(folder);
+    const held = EmbeddedLog.open(folder, { durable: true });
+    await expect(held).rejects.toThrow(InputError);
+    await expect(held).rejects.toThrow(`${folder} is in use by another process`);
+
+    const file = scratchFile("notes.txt", "not a folder");
+    await expect(EmbeddedLog.open(file, { durable: true })).rejects.toThrow(`${file} cannot be written`);
+  });
+
+  it.each([
+    ["changed", (db, key) => db.put(key, Buffer.alloc(29, 1)), /is damaged \(segment 0 fails its checksum\)/],
+    ["lost", (db, key) => db.del(key), /is damaged \(records of queue-0 are gone\)/],
+  ])("says that it is damaged where a stored batch is %s", async (_, damage, message) => {
+    const folder = scratchFolder();
+    const { log, send } = await open(folder);
+    await send(batchOf("queue", 0, "a"));
+    await log.close();
+    await withSegments(folder, ([key], db) => damage(db, key));
+    await expect(textsIn(await scratchLog(folder), "queue")).rejects.toThrow(message);
+  });
+});

@@ -1,0 +1,56 @@
+import { describe, expect, it } from "vitest";
+import { CommitSchedule } from "../../src/stream/commit-schedule.ts";
+
+const MIB = 2 ** 20;
+
+/** A schedule that committed at 0 ms, and got its next input 10 ms later. */
+function scheduleWith({ bytes = 100, caughtUp = true, costMs = 1 }) {
+  const schedule = new CommitSchedule();
+  schedule.noteCommit(0, costMs);
+  schedule.noteInput(10, bytes, caughtUp);
+  return schedule;
+}
+
+function firstDueMs(schedule, { outputBytes = 0, hurried = false, eachMs = (_nowMs) => {} } = {}) {
+  for (let nowMs = 10; nowMs < 10_000; nowMs++) {
+    eachMs(nowMs);
+    if (schedule.isDue(nowMs, outputBytes, hurried)) return nowMs;
+  }
+  return "never";
+}
+
+describe("the commit schedule", () => {
+  it("never commits without new input, even when hurried", () => {
+    const schedule = scheduleWith({});
+    schedule.noteCommit(10, 1);
+    expect(firstDueMs(schedule, { hurried: true })).toBe("never");
+  });
+
+  it("commits a trickle 100 ms after the commit before", () => {
+    expect(firstDueMs(scheduleWith({}))).toBe(100);
+  });
+
+  it("rests ten times as long as the last commit took to prepare, but 5 s at most", () => {
+    expect(firstDueMs(scheduleWith({ costMs: 40 }))).toBe(400);
+    expect(firstDueMs(scheduleWith({ costMs: 900 }))).toBe(5010);
+  });
+
+  it("commits every 5 s under a backlog, hurried or not", () => {
+    expect(firstDueMs(scheduleWith({ caughtUp: false }), { hurried: true })).toBe(5010);
+  });
+
+  it("commits a bulk load every 5 s though it keeps up, and 250 ms after it pauses", () => {
+    const flowing = scheduleWith({ bytes: MIB });
+    expect(firstDueMs(flowing, { eachMs: (nowMs) => flowing.noteInput(nowMs, 2000, true) })).toBe(5010);
+    expect(firstDueMs(scheduleWith({ bytes: MIB }))).toBe(260);
+  });
+
+  it("commits at once when hurried and caught up", () => {
+    expect(firstDueMs(scheduleWith({ bytes: MIB, costMs: 900 }), { hurried: true })).toBe(10);
+  });
+
+  it("commits at once after 64 MiB of input or 8 MiB of output", () => {
+    expect(firstDueMs(scheduleWith({ bytes: 64 * MIB, caughtUp: false }))).toBe(10);
+    expect(firstDueMs(scheduleWith({ caughtUp: false }), { outputBytes: 8 * MIB })).toBe(10);
+  });
+});

@@ -1,0 +1,110 @@
+import { describe, expect, it, onTestFinished } from "vitest";
+import { silentReporter } from "../../src/reporter.ts";
+import { aborted } from "../../src/signals.ts";
+import { LogUnavailableError } from "../../src/stream/log.ts";
+import { NEVER } from "../../src/stream/reading.ts";
+import { readTable } from "../../src/stream/table.ts";
+import { jsonCodec } from "../../src/stream/topic.ts";
+import { topology } from "../../src/stream/topology.ts";
+import { drainStage } from "../../src/stream/waiting.ts";
+import { Worker } from "../../src/stream/worker.ts";
+import { batchOf, scratchLog, textsIn } from "../support/log.ts";
+
+const numbers = { name: "numbers", keeps: "until-read", partitioned: false };
+const totals = { name: "totals", keeps: "until-read", partitioned: false };
+const sums = { name: "sums", keeps: "last-per-key", partitioned: false };
+
+/** Keeps a sum, and emits it after each number. */
+const adder = topology("adder", {
+  reads: [numbers],
+  keeps: [sums],
+  start(task, { onNumber }) {
+    const store = task.store(sums);
+    task.on(numbers, (number) => {
+      onNumber(number);
+      store.put("sum", (store.get("sum") ?? 0) + number);
+      task.emit(totals, store.get("sum"));
+    });
+  },
+});
+
+async function setUp() {
+  const log = await scratchLog();
+  await log.createTopics(
+    [numbers, totals, sums].map(({ name, keeps }) => ({ name, keeps, partitions: 1, readers: [] })),
+  );
+  const runtime = { log, codecs: jsonCodec, partitions: 1, reporter: silentReporter };
+  const producer = await log.openWriter("producer");
+  return {
+    log,
+    sum: async () => (await readTable(runtime, sums)).get("sum"),
+    send: (...values) => producer.commit({ batches: [batchOf("numbers", 0, ...values.map(String))] }),
+    async start(onNumber) {
+      const worker = await Worker.start(runtime, [adder], { onNumber });
+      onTestFinished(() => worker.stop());
+      return worker;
+    },
+  };
+}
+
+/** Each of the next commits fails "before" or "after" it is written, which its writer cannot tell apart. */
+function failCommits(log, moments) {
+  const openWriter = log.openWriter.bind(log);
+  log.openWriter = async (id) => {
+    const writer = await openWriter(id);
+    async function commit(contents) {
+      const moment = moments.shift();
+      const written = moment === "before" ? undefined : await writer.commit(contents);
+      if (moment) throw new LogUnavailableError("The log is away.");
+      return written;
+    }
+    return { ...writer, commit };
+  };
+}
+
+describe("a worker", () => {
+  it("counts each record once, whether a failed commit was written or not", async () => {
+    const { log, send, start, sum } = await setUp();
+    failCommits(log, [undefined, "before", "after"]);
+    const seen = [];
+    await start((number) => seen.push(number));
+    for (const values of [[1], [20, 300], [4000]]) {
+      await send(...values);
+      await drainStage(log, adder, NEVER);
+    }
+    expect(seen).toEqual([1, 20, 300, 20, 300, 4000]);
+    expect(await textsIn(log, "totals")).toEqual(["1", "21", "321", "4321"]);
+    expect(await sum()).toBe(4321);
+  });
+
+  it("commits when it is stopped, and the next one goes on from there", async () => {
+    const { log, send, start, sum } = await setUp();
+    for (const [number, expected] of [
+      [5, 5],
+      [7, 12],
+    ]) {
+      await send(number);
+      const processed = new AbortController();
+      const worker = await start(() => processed.abort());
+      await aborted(processed.signal);
+      await worker.stop();
+      expect(await sum()).toBe(expected);
+    }
+    expect(await textsIn(log, "totals")).toEqual(["5", "12"]);
+  });
+
+  it.each([
+    ["a bug", new TypeError("A bug.")],
+    ["an abort that it did not ask for", new DOMException("Something gave up.", "AbortError")],
+  ])("fails on %s, and commits nothing of the records before it", async (_, error) => {
+    const { log, send, start } = await setUp();
+    await send(1, 2);
+    const worker = await start((number) => {
+      if (number === 2) throw error;
+    });
+    await expect.poll(() => worker.failed.reason, { timeout: 10_000 }).toBe(error);
+    await worker.stop();
+    expect(await log.committed("adder", "numbers")).toEqual([0]);
+    expect(await textsIn(log, "totals")).toEqual([]);
+  });
+});
