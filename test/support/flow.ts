@@ -1,0 +1,55 @@
+import { onTestFinished } from "vitest";
+import { BuiltInRegistry, SCHEMAS_TOPIC } from "../../src/registry/built-in.ts";
+import { openCodecs } from "../../src/registry/wire-format.ts";
+import { silentReporter } from "../../src/reporter.ts";
+import { resultsOf } from "../../src/results/source.ts";
+import { Outbox } from "../../src/stream/outbox.ts";
+import { drainStage } from "../../src/stream/waiting.ts";
+import { Worker } from "../../src/stream/worker.ts";
+import { parseRules } from "../../src/trips/rules.ts";
+import { compactor } from "../../topologies/compactor.ts";
+import { STAGES, topicSpecs } from "../../topologies/flow.ts";
+import { topics } from "../../topologies/topics.ts";
+import { scratchLog } from "./log.ts";
+
+/** The topologies on a log of their own, in this process. The compactor runs only where it is given a period. */
+export async function startFlow({ partitions = 2, idleBy = "driver", compactEverySeconds = undefined } = {}) {
+  const log = await scratchLog();
+  await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(partitions)]);
+  const codecs = await openCodecs(new BuiltInRegistry(log), "test.", Object.values(topics));
+  const runtime = { log, codecs, partitions, reporter: silentReporter };
+  const stages = STAGES.filter((stage) => stage !== compactor || compactEverySeconds);
+  const context = { rules: parseRules("standard"), idleBy, compactEverySeconds };
+  const results = resultsOf(runtime);
+  const producer = await log.openWriter("producer");
+
+  let worker = await Worker.start(runtime, stages, context);
+  onTestFinished(() => worker.stop());
+  const flow = {
+    ...runtime,
+    results,
+    table: async (topic) => Object.fromEntries(await results(topic)),
+    /** Commits what `fill` puts in an outbox. */
+    async produce(fill) {
+      const outbox = new Outbox(runtime);
+      fill(outbox);
+      await producer.commit({ batches: outbox.take() });
+    },
+    /** Writes single trips, as a live producer would. */
+    send: (...trips) =>
+      flow.produce((outbox) => {
+        for (const trip of trips) outbox.emit(topics.trips, trip, { key: trip[idleBy] });
+      }),
+    /** Waits until the first `stageCount` stages have committed all that was sent. */
+    async drain(stageCount = stages.length) {
+      for (const stage of stages.slice(0, stageCount)) {
+        await worker.hurry(stage.name, () => drainStage(log, stage, worker.failed));
+      }
+    },
+    async restart() {
+      await worker.stop();
+      worker = await Worker.start(runtime, stages, context);
+    },
+  };
+  return flow;
+}

@@ -1,0 +1,39 @@
+import { BlockBuilder } from "../../src/trips/single-trips.ts";
+
+/** Monday 6 January 2025 at a New York clock time, such as "08:30" or "08:30:01". */
+export const mondayAt = (clock) => Date.parse(`2025-01-06T${clock}-05:00`);
+
+/** A whole `Trip` record: ten minutes on the Upper East Side, unless `fields` say otherwise. */
+export function tripWith(fields = {}) {
+  return {
+    service: "yellow",
+    pickupTime: mondayAt("08:00"),
+    dropoffTime: mondayAt("08:10"),
+    pickupZone: 237,
+    dropoffZone: 236,
+    pickupLongitude: null,
+    pickupLatitude: null,
+    dropoffLongitude: null,
+    dropoffLatitude: null,
+    driver: null,
+    taxi: null,
+    vendor: null,
+    base: null,
+    passengers: null,
+    miles: null,
+    rateCode: null,
+    payment: null,
+    fareCents: null,
+    tipCents: null,
+    totalCents: null,
+    origin: null,
+    ...fields,
+  };
+}
+
+/** A block of trips from rows 1 on of one file. A trip may carry the `findings` of its reader. */
+export function blockOf(trips) {
+  const builder = new BlockBuilder();
+  for (const [index, trip] of trips.entries()) builder.add(trip, "trips.csv", index + 1, trip.findings ?? 0);
+  return builder.take();
+}
