@@ -1,0 +1,43 @@
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { between, seededRandom } from "../../src/routes/random.ts";
+import { Feed } from "./feed.ts";
+import type { SoakOutcome } from "./on-kafka.ts";
+import { Processes } from "./processes.ts";
+
+/** Kills `run` at random moments, and starts it again on the same folder until each file is through. */
+export async function soakEmbedded(
+  folder: string,
+  seed: number,
+  kills: number,
+  say: (line: string) => void,
+): Promise<SoakOutcome> {
+  const processes = new Processes(folder);
+  const feed = new Feed(folder, seed);
+  const random = seededRandom(seed + 1);
+  const where = ["--data", join(folder, "data")];
+  try {
+    for (let killed = 0; killed < kills; ) {
+      const args = ["run", ...(await feed.next()), ...where, "--compact-every", "0.5"];
+      // Each attempt may live longer than the last, so that every file gets through on any machine.
+      for (let longestMs = 2000, code: number | null = null; code !== 0; longestMs += 300) {
+        const running = processes.start(args);
+        if (killed < kills)
+          void sleep(between(500, longestMs, random), undefined, { ref: false }).then(() => running.signal("SIGKILL"));
+        const outcome = await running.exited;
+        ({ code } = outcome);
+        if (code) throw new Error(`A run exited with ${code}: ${outcome.stderr}`);
+        if (code === null) say(`${++killed}/${kills} kill-run`);
+      }
+    }
+    const exportFolder = join(folder, "export");
+    await processes.run(["export", exportFolder, ...where]);
+    return {
+      trips: feed.trips,
+      differing: await feed.differencesFromCalmRun(processes, exportFolder),
+      takeOverSeconds: [],
+    };
+  } finally {
+    await processes.killAll();
+  }
+}

@@ -1,0 +1,68 @@
+import { readdir, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { between, type Random, seededRandom } from "../../src/routes/random.ts";
+import type { Processes } from "./processes.ts";
+
+const TRIPS_PER_FILE = 40_000;
+const DRIVERS_PER_FILE = 1000;
+/** Blocks, single records, and a pace at which a file takes a few seconds. */
+const MODES = [[], ["--records"], ["--speed", "30000"], ["--speed", "30000"]];
+
+function tripsText(fileIndex: number, random: Random): string {
+  const freeAt = Array<number>(DRIVERS_PER_FILE).fill(Date.UTC(2024, 3, 1 + (fileIndex % 200)) / 1000);
+  const time = (seconds: number) => new Date(seconds * 1000).toISOString().slice(0, 19);
+  const lines = [
+    "hack_license,pickup_datetime,dropoff_datetime,PULocationID,DOLocationID,trip_distance,payment_type,total_amount",
+  ];
+  for (let trip = 0; trip < TRIPS_PER_FILE; trip++) {
+    const driver = between(0, DRIVERS_PER_FILE - 1, random);
+    const pickup = freeAt[driver]! + between(-60, 1500, random);
+    freeAt[driver] = pickup + between(-10, 1800, random);
+    const zones = [between(200, 265, random), between(200, 265, random)];
+    const values = [between(10, 900, random) / 100, between(1, 2, random), between(-50, 6000, random) / 100];
+    lines.push([`${fileIndex}-${driver}`, time(pickup), time(freeAt[driver]), ...zones, ...values].join());
+  }
+  return lines.join("\n");
+}
+
+/** An endless, seeded series of trip files with drivers and faulty rows. */
+export class Feed {
+  private readonly files: string[] = [];
+  private readonly random: Random;
+
+  constructor(
+    private readonly folder: string,
+    seed: number,
+  ) {
+    this.random = seededRandom(seed);
+  }
+
+  get trips(): number {
+    return this.files.length * TRIPS_PER_FILE;
+  }
+
+  /** The arguments that replay one more file. */
+  async next(): Promise<string[]> {
+    const path = join(this.folder, `trips-${this.files.length}.csv`);
+    await writeFile(path, tripsText(this.files.length, this.random));
+    this.files.push(path);
+    return [path, ...MODES[(this.files.length - 1) % MODES.length]!];
+  }
+
+  /** Runs all the files so far in peace, and gives the names of the tables in which an export differs from that. */
+  async differencesFromCalmRun(processes: Processes, exportFolder: string): Promise<string[]> {
+    const calmFolder = join(this.folder, "calm");
+    await processes.run(["run", ...this.files, "--out", calmFolder]);
+    const listings = await Promise.all(
+      [calmFolder, exportFolder].map((folder) => readdir(folder, { recursive: true })),
+    );
+    const differing: string[] = [];
+    for (const name of new Set(listings.flat().filter((path) => path.includes(".")))) {
+      const [calm, exported] = await Promise.all(
+        [calmFolder, exportFolder].map((folder) => readFile(join(folder, name), "latin1").catch(() => null)),
+      );
+      if (calm !== exported) differing.push(name);
+    }
+    return differing;
+  }
+}
