@@ -59,9 +59,10 @@ export function sharedLocator(runtime: Runtime): (signal: AbortSignal) => Promis
     return undefined;
   }
 
-  return (signal) =>
+  // A task that is stopping still needs it for its last commit.
+  return async (signal) =>
+    locate ??
     waitFor(signal, async () => {
-      if (locate) return locate;
       loading ??= load().finally(() => {
         loading = undefined;
       });
