@@ -1,35 +1,45 @@
 // What other people's producers compress their batches with. Each library loads when its first batch arrives.
 
 import { promisify } from "node:util";
-import { gunzip } from "node:zlib";
 import { codeOf, messageOf } from "../errors.ts";
+import { UndecodableError } from "../stream/topic.ts";
 
 const MAX_UNPACKED_MB = 64;
 const MAX_UNPACKED_BYTES = MAX_UNPACKED_MB * 2 ** 20;
 const TOO_LARGE = `it unpacks to over ${MAX_UNPACKED_MB} MB`;
 
-/** By the number that a record batch's attributes give its compression. */
+/**
+ * By the number that a record batch's attributes give its compression. A damaged or oversized batch is an
+ * UndecodableError. Any other error is a library that did not load, and says nothing about the batch.
+ */
 export const CODECS: Record<1 | 2 | 3 | 4, { decompress(bytes: Buffer): Promise<Buffer> }> = {
-  1: codec("gzip", unpackGzip),
-  2: codec("snappy", unpackSnappy),
-  3: codec("lz4", unpackLz4),
-  4: codec("zstd", unpackZstd),
+  1: codec("gzip", () => import("node:zlib"), unpackGzip),
+  2: codec("snappy", () => import("snappy"), unpackSnappy),
+  3: codec("lz4", () => import("lz4-napi"), unpackLz4),
+  4: codec("zstd", loadZstd, unpackZstd),
 };
 
-function codec(name: string, unpack: (bytes: Buffer) => Promise<Buffer>) {
+function codec<Library>(
+  name: string,
+  load: () => Promise<Library>,
+  unpack: (bytes: Buffer, library: Library) => Buffer | Promise<Buffer>,
+) {
+  let loading: Promise<Library> | undefined;
   return {
     async decompress(bytes: Buffer): Promise<Buffer> {
+      loading ??= load();
+      const library = await loading;
       try {
         if (bytes.length === 0) throw new Error("it is empty");
-        return await unpack(bytes);
+        return await unpack(bytes, library);
       } catch (error) {
-        throw new Error(`A ${name} batch cannot be unpacked: ${messageOf(error)}.`, { cause: error });
+        throw new UndecodableError(`a ${name} batch cannot be unpacked: ${messageOf(error)}`, { cause: error });
       }
     },
   };
 }
 
-async function unpackGzip(bytes: Buffer): Promise<Buffer> {
+async function unpackGzip(bytes: Buffer, { gunzip }: typeof import("node:zlib")): Promise<Buffer> {
   try {
     return await promisify(gunzip)(bytes, { maxOutputLength: MAX_UNPACKED_BYTES, chunkSize: 2 ** 17 });
   } catch (error) {
@@ -41,8 +51,7 @@ const XERIAL_MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
 /** The magic, then two version numbers. */
 const XERIAL_HEADER_BYTES = 16;
 
-async function unpackSnappy(bytes: Buffer): Promise<Buffer> {
-  const { uncompressSync } = await import("snappy");
+function unpackSnappy(bytes: Buffer, { uncompressSync }: typeof import("snappy")): Buffer {
   const blocks = hasXerialMagic(bytes, 0) ? xerialBlocks(bytes) : [bytes];
   if (blocks.reduce((sum, block) => sum + snappyLength(block), 0) > MAX_UNPACKED_BYTES) throw new Error(TOO_LARGE);
   const parts = blocks.map((block) => uncompressSync(block, { asBuffer: true }) as Buffer);
@@ -79,8 +88,7 @@ function snappyLength(block: Buffer): number {
   throw new Error("a block has no length");
 }
 
-async function unpackLz4(bytes: Buffer): Promise<Buffer> {
-  const { decompressFrameSync } = await import("lz4-napi");
+function unpackLz4(bytes: Buffer, { decompressFrameSync }: typeof import("lz4-napi")): Buffer {
   assertWholeLz4Frame(bytes);
   const unpacked = decompressFrameSync(bytes);
   if (unpacked.length > MAX_UNPACKED_BYTES) throw new Error(TOO_LARGE);
@@ -112,9 +120,13 @@ function assertWholeLz4Frame(bytes: Buffer): void {
   if (at + bytesIf(LZ4_FLAGS.contentChecksum, 4) !== bytes.length) throw new Error("it does not end with its frame");
 }
 
-async function unpackZstd(bytes: Buffer): Promise<Buffer> {
+async function loadZstd() {
   const { default: zstd } = await import("@foxglove/wasm-zstd");
   await zstd.isLoaded;
+  return zstd;
+}
+
+function unpackZstd(bytes: Buffer, zstd: Awaited<ReturnType<typeof loadZstd>>): Buffer {
   try {
     // Java's frames do not state their size. Room that is not written to takes up no memory.
     return zstd.decompress(bytes, MAX_UNPACKED_BYTES);

@@ -69,9 +69,12 @@ export function connect(url: string): Ask {
     clientId: "hailstream",
     auth: username || password ? { username, password } : undefined,
     retry: { retries: 0 },
-    middlewares: [() => ({ response: (next) => next().catch((response) => response) })],
   });
-  const { api } = client as unknown as { api: SchemaRegistryAPIClient };
+  const { api } = client as unknown as { api: SchemaRegistryAPIClient & { _manifest: { middleware: unknown[] } } };
+  // A refusal is an answer too. It must pass the client's own middleware as one, and the option would add ours too late.
+  api._manifest.middleware.unshift(() => ({
+    response: (next: () => Promise<ClientResponse>) => next().catch((response) => response),
+  }));
   const shown = (text: string) =>
     (password ? text.replaceAll(password, "***") : text)
       .replace(/\s+/g, " ")

@@ -38,6 +38,7 @@ export function registryRoutes(registry: BuiltInRegistry): FastifyPluginAsync {
         method,
         url,
         async handler({ params, query, body }, reply) {
+          if (params.subject === "") return reply.callNotFound();
           const signal = AbortSignal.timeout(LOG_PATIENCE_MS);
           return send(
             reply,

@@ -1,0 +1,160 @@
+import { createServer } from "node:net";
+import { describe, expect, it } from "vitest";
+import { InputError } from "../../src/errors.ts";
+import { publicUrl, RemoteRegistry } from "../../src/registry/remote.ts";
+import { loadSchema } from "../../src/registry/schemas.ts";
+import { openCodecs } from "../../src/registry/wire-format.ts";
+import { silentReporter } from "../../src/reporter.ts";
+import { NEVER } from "../../src/stream/reading.ts";
+import { topics } from "../../topologies/topics.ts";
+import { recordOf, registryWithTrips, SERVICE, serve, TRIPS, tripSchema } from "./served.ts";
+
+const PASSWORD = "s3cret/@:ü";
+const OWN = { subject: TRIPS, schema: loadSchema("Trip") };
+const withUser = (url) => url.replace("//", `//dispatch:${encodeURIComponent(PASSWORD)}@`);
+const answering = (status, body) => async (_request, reply) => reply.code(status).send(body);
+const hanging = async (_request, reply) => void reply.hijack();
+
+async function setUp(onRequest) {
+  const { registry } = await registryWithTrips();
+  const url = await serve(registry, onRequest);
+  const said = [];
+  const reporter = { ...silentReporter, warn: (text) => said.push(text), info: (text) => said.push(text) };
+  return { registry, url, said, remote: new RemoteRegistry(`${withUser(url)}/`, reporter) };
+}
+
+async function expectSentence(registering, text) {
+  const error = await registering.catch((error) => error);
+  expect(error).toBeInstanceOf(InputError);
+  expect(error.message).toContain(text);
+  expect(error.message).toMatch(/^The schema registry at http:\/\/127[^\n]*\.$/);
+  expect(error.message).not.toContain("s3cret");
+}
+
+describe("a registry's URL", () => {
+  it("is shown without its credentials", () => {
+    expect(publicUrl("https://me:p%40ss@example.test:8081/registry/")).toBe("https://example.test:8081/registry");
+  });
+
+  it.each(["localhost:8081", "http://me:s3cret/x@host", "http://me:12/s3cret@host", ""])(
+    "is refused unseen: %j",
+    (url) => {
+      expect(() => publicUrl(url)).toThrow(/^--registry \(SCHEMA_REGISTRY_URL\) is not a usable URL(?!.*s3cret)/);
+    },
+  );
+});
+
+describe("a remote registry at start-up", () => {
+  it("gets the decoded credentials, is written to only for what it lacks, and keeps its config", async () => {
+    const requests = [];
+    const { remote } = await setUp(async ({ method, url, headers }) => {
+      requests.push(`${method} ${url} ${Buffer.from(headers.authorization.slice(6), "base64")}`);
+    });
+    expect(await remote.register([OWN, { subject: "a/b", schema: '"int"' }])).toEqual([1, 2]);
+    expect(requests).toEqual(
+      [TRIPS, "a%2Fb", "a%2Fb/versions"].map((path) => `POST /registry/subjects/${path} dispatch:${PASSWORD}`),
+    );
+  });
+
+  it("serves a user who may only read, until a schema is missing", async () => {
+    const { remote } = await setUp(async ({ url }, reply) =>
+      url.endsWith("/versions") ? reply.code(403).send() : undefined,
+    );
+    expect(await remote.register([OWN])).toEqual([1]);
+    await expectSentence(remote.register([{ subject: "new", schema: '"int"' }]), "does not let this user register new");
+  });
+
+  it.each([
+    [401, { error_code: 401, message: `Wrong password ${PASSWORD}\n` }, "refuses the credentials"],
+    [403, "", "does not let this user read"],
+    [503, "<html>", "is not working (HTTP 503)"],
+    [404, "<html>", "does not answer as a registry does"],
+    [200, "<html>", "does not answer as a registry does"],
+    [404, "null", "does not answer as a registry does"],
+    [302, "", "does not answer as a registry does"],
+  ])("gives one sentence for %i %j", async (status, body, text) => {
+    await expectSentence((await setUp(answering(status, body))).remote.register([OWN]), text);
+  });
+
+  it("gives one sentence for an incompatible schema", async () => {
+    const { registry, remote } = await setUp();
+    await registry.submit({ subject: "taken", schema: recordOf() });
+    await expectSentence(
+      remote.register([{ ...OWN, subject: "taken" }]),
+      "for taken that hailstream's is not compatible with",
+    );
+  });
+
+  it("gives one sentence where the connection is dropped", async ({ onTestFinished }) => {
+    const server = createServer((socket) => socket.destroy());
+    await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+    onTestFinished(() => void server.close());
+    const remote = new RemoteRegistry(withUser(`http://127.0.0.1:${server.address().port}`), silentReporter);
+    await expectSentence(remote.register([OWN]), "cannot be reached");
+  });
+});
+
+describe("a remote registry while running", () => {
+  it("says which ids it lacks", async () => {
+    const { remote, said } = await setUp();
+    expect(await Promise.all([0, 1, 9].map((id) => remote.schemaById(id, NEVER)))).toEqual([
+      undefined,
+      OWN.schema,
+      undefined,
+    ]);
+    expect(said).toEqual([]);
+  });
+
+  it("is waited for through any other answer, with one warning", async () => {
+    const answers = [500, 401, 403, 429, 404, 200].map((status) => answering(status, "<html>"));
+    answers.push(answering(404, { error_code: 404 }), async ({ socket }) => void socket.destroy());
+    const readers = answers.length;
+    const { remote, said, url } = await setUp(async (request, reply) => answers.shift()?.(request, reply));
+    const schemas = await Promise.all(Array.from({ length: readers }, () => remote.schemaById(1, NEVER)));
+    expect(schemas).toEqual(Array(readers).fill(OWN.schema));
+    expect(said).toEqual([expect.stringContaining("waiting for it"), `The schema registry at ${url} answers again.`]);
+  });
+
+  it("stops being waited for when the signal fires", async () => {
+    for (const answer of [hanging, answering(500, "")]) {
+      const stop = new AbortController();
+      const { remote } = await setUp(async (request, reply) => {
+        setTimeout(() => stop.abort(new Error("stopped")), 30);
+        return answer(request, reply);
+      });
+      await expect(remote.schemaById(1, stop.signal)).rejects.toThrow("stopped");
+    }
+  });
+
+  it("is asked again where an answer never ends, though start-up gives up", async () => {
+    let lookUps = 0;
+    const { remote, said } = await setUp(async (request, reply) => {
+      if (request.method === "GET" && lookUps++ > 0) return;
+      reply.hijack();
+      if (request.method === "GET") reply.raw.write('{"schema":', () => request.socket.destroy());
+    });
+    const [schema] = await Promise.all([
+      remote.schemaById(1, NEVER),
+      expectSentence(remote.register([OWN]), "no answer in time"),
+    ]);
+    expect([schema, said.length]).toEqual([OWN.schema, 2]);
+  });
+
+  it("completes a schema from its references, and makes a Protobuf record undecodable", async () => {
+    const references = [{ name: "acme.Service", subject: "service", version: 1 }];
+    const bodies = {
+      "/registry/schemas/ids/7": { schema: tripSchema({ name: "service", type: "Service" }), references },
+      "/registry/schemas/ids/8": { schemaType: "PROTOBUF", schema: 'syntax = "proto3";', references },
+    };
+    const { registry, remote } = await setUp(async ({ url }, reply) => bodies[url] && reply.send(bodies[url]));
+    await registry.submit({ subject: "service", schema: JSON.stringify({ ...SERVICE.type, namespace: "acme" }) });
+    const codec = (await openCodecs(remote, "test.", [topics.trips]))(topics.trips);
+    expect(await codec.decode(Buffer.from([0, 0, 0, 0, 7, 6, 2]), NEVER)).toMatchObject({
+      service: "green",
+      pickupTime: 3,
+    });
+    await expect(codec.decode(Buffer.from([0, 0, 0, 0, 8, 0]), NEVER)).rejects.toMatchObject({
+      name: "UndecodableError",
+    });
+  });
+});
