@@ -1,6 +1,7 @@
 // The flags that several commands share. This file loads for `--help`, so it imports nothing heavy.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { DownloadOptions } from "../downloads/downloader.ts";
 import { InputError } from "../errors.ts";
 import type { NamespaceRequest } from "../jobs/opening.ts";
 import type { Location } from "../namespace/location.ts";
@@ -27,6 +28,11 @@ function namespaceName(text: string): string {
   throw new InvalidArgumentError("Give up to 100 letters, digits, hyphens and underscores.");
 }
 
+export function webAddress(text: string): string {
+  if (text === "" || (/^https?:\/\//i.test(text) && URL.canParse(text))) return text;
+  throw new InvalidArgumentError("Give an address that begins with http:// or https://.");
+}
+
 export interface LocationFlags {
   data?: string;
   brokers?: string;
@@ -34,6 +40,9 @@ export interface LocationFlags {
   verbose?: boolean;
   namespace: string;
   zones?: string;
+  cache?: string;
+  mirror?: string;
+  offline?: boolean;
 }
 
 export function addLocationFlags(command: Command): Command {
@@ -58,7 +67,16 @@ export function addLocationFlags(command: Command): Command {
         .default("hailstream")
         .argParser(namespaceName),
     )
-    .option("--zones <file>", "zone outlines: TLC's shapefile, GeoJSON, or CSV with WKT");
+    .option("--zones <file>", "zone outlines: TLC's shapefile, GeoJSON, or CSV with WKT")
+    .addOption(
+      new Option("--cache <dir>", "where downloads are kept (default: your cache folder)").env("HAILSTREAM_CACHE"),
+    )
+    .addOption(
+      new Option("--mirror <url>", "download months and outlines from here, not from TLC")
+        .env("HAILSTREAM_MIRROR")
+        .argParser(webAddress),
+    )
+    .option("--offline", "download no trips and no outlines (env: HAILSTREAM_OFFLINE)");
 }
 
 /** An empty environment variable counts as unset. */
@@ -69,6 +87,11 @@ export function locationOf(flags: LocationFlags): Location {
     brokers: flags.brokers || undefined,
     registryUrl: flags.registry || undefined,
   };
+}
+
+export function downloadOptionsOf({ cache, mirror, offline }: LocationFlags): DownloadOptions {
+  const offlineByEnvironment = !/^(|0|false|no|off)$/i.test(process.env.HAILSTREAM_OFFLINE ?? "");
+  return { cacheFolder: cache || undefined, mirror: mirror || undefined, offline: offline ?? offlineByEnvironment };
 }
 
 export interface SettingsFlags {

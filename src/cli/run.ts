@@ -19,10 +19,20 @@ interface Flags extends SourceFlags, LocationFlags, SettingsFlags {
 
 export const run = new Command("run")
   .description("replay trips through every topology in one process, and print a summary")
-  .argument("[source...]", "trip files (default: the invented sample)")
+  .argument(
+    "[source...]",
+    "files, folders, globs, addresses, or official months such as yellow:2025-01 (default: an invented sample)",
+  )
   .option("--out <dir>", "export the results to this folder")
   .addOption(compactEveryOption())
-  .addHelpText("after", examples("run yellow_tripdata_2025-01.parquet --out results"))
+  .addHelpText(
+    "after",
+    examples(
+      "run yellow:2025-01 --out results",
+      "run green:2023-01..2023-06 --data state",
+      "run trip_data_1.csv --zones taxi_zones.zip",
+    ),
+  )
   .action(async (sources: string[], flags: Flags) => {
     const signal = stopSignal();
     const [{ runJob }, { ProgressDisplay }, { runSummary }] = await Promise.all([

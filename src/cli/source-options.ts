@@ -3,7 +3,14 @@ import { InputError } from "../errors.ts";
 import type { ReplayRequest } from "../jobs/replay-job.ts";
 import type { DateOrder } from "../replay/reading/time-spellings.ts";
 import { SERVICES, type Service } from "../trips/trip.ts";
-import { type LocationFlags, locationOf, namespaceRequestOf, positiveNumber, type SettingsFlags } from "./options.ts";
+import {
+  downloadOptionsOf,
+  type LocationFlags,
+  locationOf,
+  namespaceRequestOf,
+  positiveNumber,
+  type SettingsFlags,
+} from "./options.ts";
 
 export interface SourceFlags {
   speed?: number;
@@ -52,6 +59,7 @@ export function replayRequestOf(
   return {
     sources,
     ...namespaceRequestOf(flags),
+    downloads: downloadOptionsOf(flags),
     read: { service, times, dates },
     days: { from, to },
     speed: flags.speed ?? null,

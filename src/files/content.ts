@@ -10,12 +10,16 @@ const MAX_EXPANSION = 200;
 const ALWAYS_ALLOWED_BYTES = 64 * 2 ** 20;
 
 /** Passes on what comes out of an archive of `packedBytes`, up to the limit on expansion. */
-export async function* unpacked(stream: Readable, packedBytes: number, shownName: string): AsyncGenerator<Buffer> {
-  let bytes = 0;
+export async function* unpacked(
+  stream: Readable,
+  packedBytes: number,
+  shownName: string,
+  soFar = { bytes: 0 },
+): AsyncGenerator<Buffer> {
   try {
     for await (const chunk of stream) {
-      bytes += chunk.length;
-      if (bytes > Math.max(ALWAYS_ALLOWED_BYTES, packedBytes * MAX_EXPANSION)) {
+      soFar.bytes += chunk.length;
+      if (soFar.bytes > Math.max(ALWAYS_ALLOWED_BYTES, packedBytes * MAX_EXPANSION)) {
         throw new InputError(
           `${shownName} unpacks to over ${MAX_EXPANSION} times its size, which no trip file does: unpack it yourself if you trust it.`,
         );

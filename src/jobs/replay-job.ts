@@ -1,19 +1,21 @@
-import { InputError } from "../errors.ts";
+import { Downloader, type DownloadOptions } from "../downloads/downloader.ts";
 import { type Namespace, openExistingNamespace, openOrCreateNamespace } from "../namespace/namespace.ts";
 import { storedOutlines, storeOutlines } from "../namespace/stored-outlines.ts";
 import type { Days } from "../replay/days.ts";
 import { closeReader, createReader, type Reader } from "../replay/reader.ts";
 import type { ReadOptions } from "../replay/reading/check-file.ts";
 import { replayFiles } from "../replay/replay.ts";
-import { checkSources } from "../replay/sources.ts";
-import type { FileFacts } from "../replay/trip-file.ts";
+import { type FileGroup, fileGroupsOf } from "../replay/sources.ts";
+import { hasCoordinates } from "../replay/trip-file.ts";
 import type { Reporter } from "../reporter.ts";
-import { untilAborted } from "../signals.ts";
+import { unlessAborted, untilAborted } from "../signals.ts";
 import type { Progress } from "../terminal/progress.ts";
+import type { Outline } from "../zones/outlines.ts";
 import { type NamespaceRequest, outlinesOf } from "./opening.ts";
 
 export interface ReplayRequest extends NamespaceRequest {
   sources: string[];
+  downloads: DownloadOptions;
   read: ReadOptions;
   days: Days;
   speed: number | null;
@@ -21,75 +23,96 @@ export interface ReplayRequest extends NamespaceRequest {
   commandFor(args: string[]): string;
 }
 
-/** A replay whose sources are checked and whose namespace is open. The caller closes the namespace. */
-export interface PreparedReplay {
-  namespace: Namespace;
-  /** Gives the number of trips that it sent. */
-  send(signal: AbortSignal, onProgress: (progress: Progress) => void): Promise<number>;
-  /** Removes the temporary files. */
-  discard(): Promise<void>;
-}
+/** Sends the trips, and gives their number. */
+export type Send = (signal: AbortSignal, onProgress: (progress: Progress) => void) => Promise<number>;
 
-/** Everything that can be wrong with the input is found before the namespace is touched. */
-export async function prepareReplay(request: ReplayRequest, reporter: Reporter): Promise<PreparedReplay> {
+/** Checks the sources, opens the namespace, and hands both to `work`. Bad input is found before anything is written. */
+export async function withReplay<Result>(
+  request: ReplayRequest,
+  reporter: Reporter,
+  stop: AbortSignal,
+  work: (namespace: Namespace, send: Send) => Promise<Result>,
+): Promise<Result> {
+  const { location, settings } = request;
   const reader = createReader(reporter);
+  const ended = new AbortController();
+  const downloader = new Downloader(request.downloads, reporter, ended.signal);
+  const options = { ...request.read, thorough: Boolean(location.dataFolder ?? location.brokers) };
+  const groups = fileGroupsOf(request.sources, request.speed !== null, { reader, downloader, options, reporter });
   let namespace: Namespace | undefined;
   try {
-    const read = { ...request.read, thorough: Boolean(request.location.dataFolder ?? request.location.brokers) };
-    const files = await checkSources(reader, request.sources, read);
-    const outlines = await outlinesOf(request);
-
-    namespace = await openExistingNamespace(request.location, request.settings, reporter);
-    const withCoordinates = files.find((file) => !file.invented && hasCoordinates(file));
-    if (withCoordinates && !outlines && !(namespace && (await storedOutlines(namespace)))) {
-      throw new InputError(`${withCoordinates.name} has coordinates, which need zone outlines: give --zones FILE.`);
-    }
-    namespace ??= await openOrCreateNamespace(request.location, request.settings, reporter);
-    if (outlines) await storeOutlines(namespace, outlines, request.zonesPath!);
-    return { namespace, send: sender(namespace, reader, files, request), discard: () => closeReader(reader) };
-  } catch (error) {
+    const [first, given] = await unlessAborted(stop, Promise.all([groups.next(), outlinesOf(request)]));
+    namespace = await openExistingNamespace(location, settings, reporter);
+    const outlines = given ?? (await unlessAborted(stop, missingOutlines(first.value, namespace, downloader)));
+    namespace ??= await openOrCreateNamespace(location, settings, reporter);
+    if (outlines) await storeOutlines(namespace, outlines, request.zonesPath ?? DOWNLOADED);
+    return await work(namespace, sender(namespace, request, { reader, downloader, groups, first: first.value }));
+  } finally {
+    ended.abort();
     await Promise.all([closeReader(reader), namespace?.close()]);
-    throw error;
   }
 }
 
-function hasCoordinates({ columns }: FileFacts): boolean {
-  return columns.includes("pickupLongitude") || columns.includes("dropoffLongitude");
+const DOWNLOADED = "TLC's taxi_zones.zip";
+
+async function missingOutlines(
+  { files }: FileGroup,
+  namespace: Namespace | undefined,
+  downloader: Downloader,
+): Promise<Outline[] | undefined> {
+  if (!files.some(hasCoordinates) || (namespace && (await storedOutlines(namespace)))) return undefined;
+  return outlinesOf({ zonesPath: await downloader.outlines() });
 }
 
-function sender(
-  namespace: Namespace,
-  reader: Reader,
-  files: FileFacts[],
-  request: ReplayRequest,
-): PreparedReplay["send"] {
+interface Checked {
+  reader: Reader;
+  downloader: Downloader;
+  first: FileGroup;
+  groups: AsyncGenerator<FileGroup>;
+}
+
+function sender(namespace: Namespace, request: ReplayRequest, { reader, downloader, first, groups }: Checked): Send {
   const { service, times, dates } = request.read;
   const reading = Object.entries({ service, times, dates }).flatMap(([flag, value]) =>
     value ? [`--${flag}`, value] : [],
   );
+
+  async function nextGroup(): Promise<FileGroup | undefined> {
+    const { value: group } = await groups.next();
+    const outlines = group && (await missingOutlines(group, namespace, downloader));
+    if (outlines) await storeOutlines(namespace, outlines, DOWNLOADED);
+    return group;
+  }
+
   return async (signal, onProgress) => {
-    let sentBefore: number | undefined;
-    let newTrips = 0;
-    await replayFiles(namespace, reader, { ...request, files, reading }, signal, ({ sentTrips, expectedTrips }) => {
-      sentBefore ??= sentTrips;
-      newTrips = sentTrips - sentBefore;
-      onProgress({ sentTrips, newTrips, expectedTrips });
-    });
-    return newTrips;
+    let done: Progress = { sentTrips: 0, newTrips: 0, expectedTrips: 0 };
+    for (let group: FileGroup | undefined = first; group; group = await unlessAborted(signal, nextGroup())) {
+      const { files, groupsToCome } = group;
+      const before = done;
+      let resumedAt: number | undefined;
+      await replayFiles(namespace, reader, { ...request, files, reading }, signal, ({ sentTrips, expectedTrips }) => {
+        resumedAt ??= sentTrips;
+        done = {
+          sentTrips: before.sentTrips + sentTrips,
+          newTrips: before.newTrips + sentTrips - resumedAt,
+          // The months to come are taken to be as large as this one.
+          expectedTrips: before.sentTrips + expectedTrips * (1 + groupsToCome),
+        };
+        onProgress(done);
+      });
+    }
+    return done.newTrips;
   };
 }
 
 /** Only produces. Gives the number of trips that it sent. */
-export async function replayJob(
+export function replayJob(
   request: ReplayRequest,
   reporter: Reporter,
-  signal: AbortSignal,
+  stop: AbortSignal,
   onProgress: (progress: Progress) => void,
 ) {
-  const { namespace, send, discard } = await prepareReplay(request, reporter);
-  try {
-    return await untilAborted([signal], () => send(signal, onProgress));
-  } finally {
-    await Promise.all([discard(), namespace.close()]);
-  }
+  return withReplay(request, reporter, stop, (_namespace, send) =>
+    untilAborted([stop], (signal) => send(signal, onProgress)),
+  );
 }

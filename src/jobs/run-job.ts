@@ -5,7 +5,7 @@ import type { Reporter } from "../reporter.ts";
 import { exportResults } from "../results/export.ts";
 import { patientResults, type Results } from "../results/source.ts";
 import type { Progress } from "../terminal/progress.ts";
-import { prepareReplay, type ReplayRequest } from "./replay-job.ts";
+import { type ReplayRequest, withReplay } from "./replay-job.ts";
 
 export interface RunRequest extends ReplayRequest {
   outFolder?: string;
@@ -30,11 +30,10 @@ export interface RunHooks<Result> {
 
 /** Replays the sources through every topology in this process. */
 export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result>): Promise<Result> {
-  if (request.outFolder) await assertWritableFolder(request.outFolder);
-  const { namespace, send, discard } = await prepareReplay(request, hooks.reporter);
-  try {
-    const { compactEverySeconds, outFolder } = request;
-    return await whileProcessing(namespace, { compactEverySeconds, signal: hooks.signal }, async (signal, worker) => {
+  const { compactEverySeconds, outFolder } = request;
+  if (outFolder) await assertWritableFolder(outFolder);
+  return withReplay(request, hooks.reporter, hooks.signal, (namespace, send) =>
+    whileProcessing(namespace, { compactEverySeconds, signal: hooks.signal }, async (signal, worker) => {
       const startedMs = performance.now();
       const newTrips = await send(signal, hooks.onProgress);
       await drain(namespace, signal, worker);
@@ -42,8 +41,6 @@ export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result
       const results = patientResults(namespace, signal);
       if (outFolder) await exportResults(results, outFolder);
       return hooks.onFinished({ namespace, results, newTrips, seconds });
-    });
-  } finally {
-    await Promise.all([discard(), namespace.close()]);
-  }
+    }),
+  );
 }

@@ -1,7 +1,10 @@
 import type { Settings } from "../namespace/settings.ts";
+import type { Reporter } from "../reporter.ts";
 import { COLUMNS, type Column, type Dictionaries, emptyDictionaries, type TripBlock } from "../trips/block.ts";
+import type { Locate } from "../trips/located-block.ts";
 import { type Days, dayFilter, isEveryDay } from "./days.ts";
 import { duplicateMarker, markOutliers, markOutsidePeriod, periodOf, totalBoundsOf } from "./findings.ts";
+import { watchRejections, watchUnreadable } from "./losses.ts";
 import { sortedBlocks } from "./sorting.ts";
 import type { TripFile } from "./trip-file.ts";
 import type { Workspace } from "./workspace.ts";
@@ -12,10 +15,20 @@ export interface Leg {
   blocks(signal: AbortSignal): AsyncIterable<TripBlock>;
 }
 
+export interface LegOptions {
+  workspace: Workspace;
+  settings: Settings;
+  days: Days;
+  isPaced: boolean;
+  /** Only for the warning about lost rows, where a rule looks at zones. */
+  locate: Locate | undefined;
+  reporter: Reporter;
+}
+
 const BY_TIME: Column[] = ["pickupSeconds", "durationSeconds", "file", "row"];
 
 /** Files are sorted only where order matters: for idle time, for pacing, and to find duplicates. */
-export function legsOf(workspace: Workspace, files: TripFile[], settings: Settings, days: Days, paced: boolean): Leg[] {
+export function legsOf(files: TripFile[], { workspace, settings, days, isPaced, locate, reporter }: LegOptions): Leg[] {
   const { idleBy, rules } = settings;
   const findsDuplicates = rules.includes("duplicate");
 
@@ -24,13 +37,16 @@ export function legsOf(workspace: Workspace, files: TripFile[], settings: Settin
       const period = periodOf(file);
       const bounds = rules.includes("total-outlier") ? await totalBoundsOf(file) : undefined;
       const keepDays = isEveryDay(days) ? undefined : dayFilter(days);
+      const unreadable = watchUnreadable(file.name, reporter);
       for await (const block of file.blocks(dictionaries)) {
         signal.throwIfAborted();
         keepDays?.(block);
+        unreadable.look(block);
         markOutsidePeriod(block, period);
         if (bounds) markOutliers(block, bounds);
         yield block;
       }
+      unreadable.report();
     }
   }
 
@@ -41,18 +57,21 @@ export function legsOf(workspace: Workspace, files: TripFile[], settings: Settin
       async *blocks(signal) {
         const dictionaries = emptyDictionaries();
         const unsorted = inFileOrder(legFiles, dictionaries, signal);
+        const rejections = watchRejections(rules, locate, reporter);
         const markDuplicates = findsDuplicates ? duplicateMarker() : undefined;
         for await (const block of orderBy
           ? sortedBlocks(workspace, unsorted, columns, dictionaries, orderBy)
           : unsorted) {
           markDuplicates?.(block);
           yield block;
+          rejections.look(block);
         }
+        rejections.report();
       },
     };
   }
 
-  if (paced) return [legOf(files, BY_TIME)];
+  if (isPaced) return [legOf(files, BY_TIME)];
   const withIds = files.filter((file) => file.columns.includes(idleBy));
   return [
     // By id first: a block then names a few drivers and not thousands, and a commit changes few of them.

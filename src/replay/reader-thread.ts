@@ -3,7 +3,9 @@
 
 import { serveThread, threadReporter } from "../threads.ts";
 import { legsOf } from "./legs.ts";
-import { checkFile, type LocalFile, type ReadOptions } from "./reading/check-file.ts";
+import type { ReadOptions } from "./reading/check-file.ts";
+import { tripFilesIn } from "./reading/containers.ts";
+import type { LocalFile } from "./reading/local-file.ts";
 import { type Shipment, type ShipmentOrder, shipments } from "./shipments.ts";
 import { type FileFacts, factsOf, type TripFile } from "./trip-file.ts";
 import { Workspace } from "./workspace.ts";
@@ -29,10 +31,10 @@ async function endShipments(): Promise<void> {
 }
 
 const functions = {
-  /** Gives nothing for a trip file with no rows. */
   async checkFile(local: LocalFile, options: ReadOptions): Promise<FileFacts[]> {
-    const file = await checkFile(await workspace(), local, options, threadReporter);
-    return file ? [remember(file)] : [];
+    return (await tripFilesIn(local, { workspace: await workspace(), options, reporter: threadReporter })).map(
+      remember,
+    );
   },
 
   async checkSample(): Promise<FileFacts> {
@@ -42,7 +44,14 @@ const functions = {
   async startShipments(order: ShipmentOrder): Promise<void> {
     await endShipments();
     const checked = order.hashes.map((hash) => files.get(hash)!);
-    const legs = legsOf(await workspace(), checked, order.settings, order.days, order.speed !== null);
+    const locate = order.outlines && (await import("../zones/locator.ts")).createLocator(order.outlines);
+    const legs = legsOf(checked, {
+      ...order,
+      isPaced: order.speed !== null,
+      workspace: await workspace(),
+      locate,
+      reporter: threadReporter,
+    });
     const stop = new AbortController();
     current = { shipments: shipments(legs, order, stop.signal), stop };
   },

@@ -2,12 +2,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Replay } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
 import type { Namespace } from "../namespace/namespace.ts";
+import { storedOutlines } from "../namespace/stored-outlines.ts";
 import { FencedError, LogUnavailableError } from "../stream/log.ts";
 import { readTable } from "../stream/table.ts";
 import { waitFor } from "../stream/waiting.ts";
 import { type Call, claim, idOf } from "./ledger.ts";
 import type { Reader } from "./reader.ts";
 import { send } from "./sending.ts";
+import { hasCoordinates } from "./trip-file.ts";
 
 const RETRY_MS = 500;
 /** Long enough for a rival that has fenced this replay to show itself by a commit. */
@@ -28,7 +30,10 @@ export async function replayFiles(
     const claimed = await claim(namespace, call);
     if (!claimed) return;
     const { id } = claimed.replay;
+    const judgesZones =
+      namespace.settings.rules.some((rule) => rule.endsWith("-zone")) && call.files.some(hasCoordinates);
     const order = {
+      outlines: judgesZones ? await storedOutlines(namespace) : undefined,
       hashes: claimed.files.map((file) => file.hash),
       settings: namespace.settings,
       days: call.days,

@@ -5,6 +5,7 @@ import { encoderOf } from "../registry/wire-format.ts";
 import type { Batch } from "../stream/log.ts";
 import { Outbox } from "../stream/outbox.ts";
 import type { Encoder, Topic } from "../stream/topic.ts";
+import type { Outline } from "../zones/outlines.ts";
 import type { Days } from "./days.ts";
 import type { Leg } from "./legs.ts";
 import { FullSpeed, Paced } from "./pacing.ts";
@@ -22,6 +23,7 @@ export interface ShipmentOrder {
   days: Days;
   speed: number | null;
   records: boolean;
+  outlines: Outline[] | undefined;
   from: ReplayPosition;
   /** By topic. */
   schemaIds: Record<string, number>;

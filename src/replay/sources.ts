@@ -1,17 +1,118 @@
-import { basename, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { unescape as unescapePath } from "node:querystring";
+import type { Downloader } from "../downloads/downloader.ts";
+import { shown } from "../downloads/http.ts";
+import { fileNameOf, type OfficialMonth, officialMonthsOf, sourceOf } from "../downloads/months.ts";
 import { InputError } from "../errors.ts";
+import type { Reporter } from "../reporter.ts";
+import { localFilesOf } from "./local-files.ts";
 import type { Reader } from "./reader.ts";
 import type { ReadOptions } from "./reading/check-file.ts";
+import type { LocalFile } from "./reading/local-file.ts";
 import type { FileFacts } from "./trip-file.ts";
 
-export async function checkSources(reader: Reader, sources: string[], options: ReadOptions) {
+export interface SourceTools {
+  reader: Reader;
+  downloader: Downloader;
+  options: ReadOptions;
+  reporter: Reporter;
+}
+
+/** Files that are replayed as one, and how many more such groups follow. */
+export interface FileGroup {
+  files: FileFacts[];
+  groupsToCome: number;
+}
+
+/**
+ * Checks every source before it gives the first group. Official months then follow one by one, each as a replay of
+ * its own, so that the next can download meanwhile. They have no driver ids, so only pacing needs them all at once.
+ */
+export async function* fileGroupsOf(
+  sources: string[],
+  isPaced: boolean,
+  tools: SourceTools,
+): AsyncGenerator<FileGroup> {
+  const monthsOf = (source: string) => (existsSync(source) ? undefined : officialMonthsOf(source));
+  const named = sources.map((source) => ({ source, months: monthsOf(source) }));
   const files: FileFacts[] = [];
-  for (const source of sources) {
-    const local = { path: source, name: basename(source), source: resolve(source), shownName: source };
-    const [file] =
-      source === "sample" ? [await reader.call("checkSample")] : await reader.call("checkFile", local, options);
-    if (!file) throw new InputError(`${source} has no trips, only column names: export or download it again.`);
-    files.push(file);
+  const rowless: string[] = [];
+  for (const { source } of named.filter(({ months }) => !months)) {
+    const found = await checkSource(source, tools);
+    if (found.length === 0) rowless.push(source);
+    files.push(...found);
   }
+  const months = await publishedOnly(
+    named.flatMap((one) => one.months ?? []),
+    tools,
+  );
+  if (isPaced)
+    for (const month of months.splice(0))
+      files.push(...(await checkMonth(month, tools.downloader.month(month), tools)));
+  if (files.length + months.length === 0) {
+    throw new InputError(
+      `${sources.join(" and ")} ${sources.length > 1 ? "have" : "has"} no rows of trips: export or download the trips again.`,
+    );
+  }
+
+  for (const source of rowless) tools.reporter.info(`Skipping ${source}: it has no rows.`);
+
+  const downloadAhead = (month: OfficialMonth | undefined) => {
+    const path = month && tools.downloader.month(month);
+    path?.catch(() => {});
+    return path;
+  };
+  let downloading = downloadAhead(months[0]);
+  if (files.length > 0) yield { files, groupsToCome: months.length };
+  for (const [index, month] of months.entries()) {
+    const checked = await checkMonth(month, downloading!, tools);
+    downloading = downloadAhead(months[index + 1]);
+    yield { files: checked, groupsToCome: months.length - index - 1 };
+  }
+}
+
+async function checkSource(source: string, tools: SourceTools): Promise<FileFacts[]> {
+  if (source === "sample") return [await tools.reader.call("checkSample")];
+  if (/^https?:\/\//i.test(source)) {
+    if (!URL.canParse(source)) throw new InputError(`${source} is not an address: check its spelling.`);
+    const address = new URL(source);
+    const name = unescapePath(address.pathname.split("/").at(-1) || address.hostname);
+    const path = await tools.downloader.address(address);
+    return checkDownload(
+      { path, name, source: shown(address) + address.search, shownName: shown(address), kind: "named" },
+      tools,
+    );
+  }
+  if (/^\w+:\/\//.test(source))
+    throw new InputError(`${source} is neither a file nor an http(s) address: download it first.`);
+  const files: FileFacts[] = [];
+  for (const file of await localFilesOf(source))
+    files.push(...(await tools.reader.call("checkFile", file, tools.options)));
   return files;
+}
+
+async function checkMonth(month: OfficialMonth, path: Promise<string>, tools: SourceTools): Promise<FileFacts[]> {
+  const source = sourceOf(month);
+  return checkDownload({ path: await path, name: fileNameOf(month), source, shownName: source, kind: "named" }, tools);
+}
+
+async function checkDownload(file: LocalFile, { reader, options, downloader }: SourceTools): Promise<FileFacts[]> {
+  try {
+    return await reader.call("checkFile", file, options);
+  } catch (error) {
+    if (error instanceof InputError && !error.message.includes("--")) await downloader.forget(file.path);
+    throw error;
+  }
+}
+
+async function publishedOnly(months: OfficialMonth[], { downloader, reporter }: SourceTools): Promise<OfficialMonth[]> {
+  const distinct = [...new Map(months.map((month) => [sourceOf(month), month])).values()];
+  // One month alone is downloaded at once, which tells as much as asking.
+  const published =
+    distinct.length > 1 ? await Promise.all(distinct.map((month) => downloader.isPublished(month))) : [true];
+  const absent = distinct.filter((_, index) => !published[index]);
+  const needed = absent.find(({ isOptional }) => !isOptional);
+  if (needed) throw downloader.notPublishedError(needed);
+  if (absent.length > 0) reporter.info(`Skipping ${absent.map(sourceOf).join(", ")}: not published yet.`);
+  return distinct.filter((_, index) => published[index]);
 }

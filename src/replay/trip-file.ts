@@ -29,3 +29,7 @@ export interface TripFile extends FileFacts {
 export function factsOf({ blocks, assertUnchanged, ...facts }: TripFile): FileFacts {
   return facts;
 }
+
+export function hasCoordinates({ columns }: FileFacts): boolean {
+  return columns.includes("pickupLongitude") || columns.includes("dropoffLongitude");
+}

@@ -1,8 +1,7 @@
 import { stat, writeFile } from "node:fs/promises";
 import { InputError } from "../../errors.ts";
-import { type Content, openContent } from "../../files/content.ts";
+import type { Content } from "../../files/content.ts";
 import { isParquet } from "../../files/kinds.ts";
-import { emptyFileError, unreadableFileError } from "../../files/read.ts";
 import type { Reporter } from "../../reporter.ts";
 import { type Dictionaries, emptyDictionaries } from "../../trips/block.ts";
 import { FINDINGS, type Service } from "../../trips/trip.ts";
@@ -12,6 +11,7 @@ import { columnsOf, type Reading, readBlocks } from "./block-reader.ts";
 import { noPickupTimeError, openCsv } from "./csv.ts";
 import { decideDateOrder } from "./date-order.ts";
 import { hasPickupPlace, type Layout, layoutOf, officialNameOf } from "./layout.ts";
+import type { LocalFile } from "./local-file.ts";
 import { damagedFileError, openParquet } from "./parquet.ts";
 import type { Relation } from "./relation.ts";
 import { type DateOrder, DOUBTFUL_DATE } from "./time-spellings.ts";
@@ -24,26 +24,16 @@ export interface ReadOptions {
   thorough?: boolean;
 }
 
-/** A file on this disk, and what it is called. */
-export interface LocalFile {
-  path: string;
-  name: string;
-  source: string;
-  /** Its name in messages. */
-  shownName: string;
-}
-
 /** Gives undefined for a trip file with no rows, and throws for one that cannot be replayed. */
 export async function checkFile(
   workspace: Workspace,
   file: LocalFile,
+  content: Content,
   options: ReadOptions,
   reporter: Reporter,
 ): Promise<TripFile | undefined> {
   const { path, name, source, shownName } = file;
-  const checked = await stat(path).catch((error) => Promise.reject(unreadableFileError(shownName, error)));
-  const content = await openContent(path, checked.size, shownName);
-  if (content.head.length === 0) throw emptyFileError(shownName);
+  const checked = await stat(path);
   const relation = await openRelation(workspace, content, reporter);
   const layout = layoutOf(relation.columns.map((column) => column.name));
   const official = officialNameOf(name);

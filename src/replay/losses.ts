@@ -1,0 +1,75 @@
+// Warnings about the rows that a file loses. Ingest rejects them, perhaps in another process, but only the
+// reader sees a file whole, and only its user is there to be warned.
+
+import type { Reporter } from "../reporter.ts";
+import type { TripBlock } from "../trips/block.ts";
+import { cleaner } from "../trips/cleaning.ts";
+import { type Locate, LocatedBlock } from "../trips/located-block.ts";
+import { RULES, type Rule } from "../trips/rules.ts";
+import { FINDINGS } from "../trips/trip.ts";
+
+const WORRYING_SHARE = 0.2;
+/** Cleaning every trip twice would slow a large file down, so past this many only a sample is looked at. */
+const EXACT_TRIPS = 250_000;
+const SAMPLED_BLOCK = 16;
+
+export interface Watch {
+  look(block: TripBlock): void;
+  report(): void;
+}
+
+/** For the blocks of one file, before anything but `unreadable` is marked. */
+export function watchUnreadable(name: string, reporter: Reporter): Watch {
+  let count = 0;
+  let firstRow: number | undefined;
+  return {
+    look({ columns, length }) {
+      const findings = columns.findings.subarray(0, length);
+      for (
+        let at = findings.indexOf(FINDINGS.unreadable);
+        at >= 0;
+        at = findings.indexOf(FINDINGS.unreadable, at + 1)
+      ) {
+        firstRow ??= columns.row[at];
+        count++;
+      }
+    },
+    report() {
+      const which =
+        count > 1
+          ? `${count} unreadable rows, the first of them row ${firstRow}`
+          : `one unreadable row, row ${firstRow}`;
+      if (count > 0) reporter.warn(`${name} has ${which}.`);
+    },
+  };
+}
+
+/** Show it a block only after the block is shipped: cleaning changes it. */
+export function watchRejections(rules: Rule[], locate: Locate | undefined, reporter: Reporter): Watch {
+  const clean = cleaner(rules);
+  const trips = new LocatedBlock();
+  const files: { name: string; rows: number; byRule: number[] }[] = [];
+  let [seenTrips, seenBlocks] = [0, 0];
+  return {
+    look(block) {
+      seenTrips += block.length;
+      const weight = seenTrips <= EXACT_TRIPS ? 1 : SAMPLED_BLOCK;
+      if (seenBlocks++ % weight !== 0) return;
+      trips.load(block, locate);
+      clean(trips);
+      while (files.length < block.texts.file.length)
+        files.push({ name: block.texts.file[files.length]!, rows: 0, byRule: RULES.map(() => 0) });
+      for (let trip = 0; trip < block.length; trip++) files[block.columns.file[trip]!]!.rows += weight;
+      for (const trip of trips.rejected) files[block.columns.file[trip]!]!.byRule[trips.ruleOf[trip]!]! += weight;
+    },
+    report() {
+      for (const { name, rows, byRule } of files) {
+        const share = byRule.reduce((sum, lost) => sum + lost) / rows;
+        if (!(share > WORRYING_SHARE)) continue;
+        const rule = RULES[byRule.indexOf(Math.max(...byRule))];
+        const percent = `${seenTrips > EXACT_TRIPS ? "about " : ""}${Math.round(100 * share)} %`;
+        reporter.warn(`${name} loses ${percent} of its rows, most of them to the rule ${rule}.`);
+      }
+    },
+  };
+}
