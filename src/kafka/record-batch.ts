@@ -2,6 +2,7 @@
 
 import { crc32c } from "@node-rs/crc32";
 import { type Entry, entryBytes, type LogRecord, LogUnavailableError } from "../stream/log.ts";
+import { UndecodableError } from "../stream/topic.ts";
 import { CODECS } from "./compression.ts";
 
 /** Where each field of a batch's header lies. */
@@ -112,6 +113,13 @@ export function* batchesIn(fetched: Buffer): Generator<RecordBatch> {
   }
 }
 
+/** Gives undefined for a damaged batch. Any other error, such as a library that fails to load, is not the batch's fault. */
+function unpack(codec: keyof typeof CODECS, stored: Buffer): Promise<Buffer | undefined> {
+  return CODECS[codec]
+    .decompress(stored)
+    .catch((error) => (error instanceof UndecodableError ? undefined : Promise.reject(error)));
+}
+
 /** Adds a batch's records from `fromOffset` on to a list, and gives their unpacked size. Values are views, not copies. */
 export async function appendRecords(
   { bytes, endOffset }: RecordBatch,
@@ -125,7 +133,7 @@ export async function appendRecords(
   const baseTimestampMs = Number(bytes.readBigInt64BE(isAppendTime ? AT.maxTimestamp : AT.baseTimestamp));
   const codec = (attributes & CODEC_BITS) as 0 | keyof typeof CODECS;
   const stored = bytes.subarray(AT.records);
-  const body = codec === 0 || count === 0 ? stored : await CODECS[codec].decompress(stored).catch(() => undefined);
+  const body = codec === 0 || count === 0 ? stored : await unpack(codec, stored);
   if (!body) {
     // A batch that cannot be unpacked must not stop its partition. Records with no value count as unreadable.
     for (let offset = Math.max(baseOffset, fromOffset); offset < endOffset; offset++) {

@@ -5,7 +5,7 @@ import { addProbeRoutes } from "./probe-routes.ts";
 import { registryRoutes } from "./registry-routes.ts";
 
 export function startServer(namespace: Namespace, listen: Listen): Promise<RunningServer> {
-  const app = fastify({ forceCloseConnections: true });
+  const app = fastify({ forceCloseConnections: true, routerOptions: { maxParamLength: 512 } });
   addProbeRoutes(app, () => (namespace.log.isReachable ? undefined : "Kafka cannot be reached"));
   if (namespace.builtInRegistry) app.register(registryRoutes(namespace.builtInRegistry), { prefix: "/registry" });
   return listenOn(app, listen);
