@@ -7,6 +7,7 @@ import { FencedError, LogUnavailableError } from "../stream/log.ts";
 import { type ConnectionSettings, formatAddress } from "./connection-settings.ts";
 import { innermost, kindOf, typeOf } from "./error-kinds.ts";
 import { type Address, type Broker, createBroker, defaultSocketFactory, errorOfCode } from "./kafkajs.ts";
+import { clusterMetadata } from "./requests.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const REQUEST_TIMEOUT_MS = 30_000;
@@ -81,8 +82,10 @@ export class Channel {
     }
   }
 
+  /** Of all topics, where none is named. */
   async metadata(topics: string[]) {
-    const metadata = await (await this.anyBroker()).metadata(topics);
+    const broker = await this.anyBroker();
+    const metadata = await (topics.length > 0 ? broker.metadata(topics) : clusterMetadata(broker));
     this.cluster.known = metadata.brokers.map(({ host, port }) => ({ host, port }));
     return metadata;
   }

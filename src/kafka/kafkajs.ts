@@ -47,14 +47,16 @@ interface Transaction {
 }
 type ByTopic<Partition> = { topic: string; partitions: Partition[] }[];
 
+export interface Metadata {
+  brokers: (Address & { nodeId: number })[];
+  controllerId: number;
+  topicMetadata: { topic: string; partitionMetadata: { partitionId: number; leader: number }[] }[];
+}
+
 export interface Broker {
   connectionPool: { send<Response>(exchange: Exchange<Response>): Promise<Response> };
   connect(): Promise<void>;
-  metadata(topics: string[]): Promise<{
-    brokers: (Address & { nodeId: number })[];
-    controllerId: number;
-    topicMetadata: { topic: string; partitionMetadata: { partitionId: number; leader: number }[] }[];
-  }>;
+  metadata(topics: string[]): Promise<Metadata>;
   findGroupCoordinator(request: { groupId: string; coordinatorType: number }): Promise<{ coordinator: Address }>;
   listOffsets(request: {
     isolationLevel: number;
@@ -128,6 +130,11 @@ export const fetchRequest: (request: {
   maxBytes: number;
   topics: ByTopic<{ partition: number; fetchOffset: number; maxBytes: number }>;
 }) => Exchange<never>["request"] = load("protocol/requests/fetch/v11/request");
+
+export const metadataRequest: (request: { topics: string[] }) => Exchange<never>["request"] = load(
+  "protocol/requests/metadata/v6/request",
+);
+export const metadataResponse: Exchange<Metadata>["response"] = load("protocol/requests/metadata/v6/response");
 
 export const produceResponse: Exchange<{
   topics: { topicName: string; partitions: { partition: number; baseOffset: string }[] }[];

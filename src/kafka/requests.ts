@@ -1,8 +1,18 @@
-// The three requests that hailstream does not leave wholly to kafkajs.
+// The requests that hailstream does not leave wholly to kafkajs.
 
 import { type Position, partitionId, type TopicPartition } from "../stream/log.ts";
 import type { AbortedTransaction } from "./committed-records.ts";
-import { type Broker, Decoder, Encoder, errorOfCode, fetchRequest, produceResponse } from "./kafkajs.ts";
+import {
+  type Broker,
+  Decoder,
+  Encoder,
+  errorOfCode,
+  fetchRequest,
+  type Metadata,
+  metadataRequest,
+  metadataResponse,
+  produceResponse,
+} from "./kafkajs.ts";
 
 const MAX_FETCH_BYTES = 16 * 2 ** 20;
 const MAX_PARTITION_FETCH_BYTES = 2 * 2 ** 20;
@@ -14,6 +24,14 @@ export function byTopic<Item extends TopicPartition, Partition>(items: Item[], p
   const topics = new Map<string, Partition[]>();
   for (const item of items) topics.set(item.topic, [...(topics.get(item.topic) ?? []), partitionOf(item)]);
   return [...topics].map(([topic, partitions]) => ({ topic, partitions }));
+}
+
+/** Metadata, version 6, of all topics. kafkajs would fail on anybody's partition that has no leader. */
+export function clusterMetadata(broker: Broker): Promise<Metadata> {
+  return broker.connectionPool.send({
+    request: metadataRequest({ topics: [] }),
+    response: { decode: metadataResponse.decode, parse: async (metadata) => metadata },
+  });
 }
 
 export interface FetchedPartition {
