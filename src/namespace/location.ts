@@ -18,7 +18,8 @@ export interface Location {
 }
 
 export function describeLocation({ namespace, dataFolder, brokers }: Location): string {
-  if (brokers) return `The namespace ${namespace} on ${brokers}`;
+  // The address may not have been checked yet, and a mistaken one may hold a password.
+  if (brokers) return `The namespace ${namespace} on ${brokers.slice(brokers.lastIndexOf("@") + 1)}`;
   return `The namespace ${namespace}${dataFolder ? ` in ${dataFolder}` : ""}`;
 }
 

@@ -59,6 +59,7 @@ async function open(
     assertSameSettings(settings, wanted, shownName);
     if (settings.complete) await assertAllTopics(log, settings, shownName);
     else await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(settings.partitions)]);
+    await assertPartitionCounts(log, settings, shownName);
 
     const builtInRegistry = settings.registry === null ? new BuiltInRegistry(log) : undefined;
     const registry =
@@ -126,5 +127,17 @@ async function assertAllTopics(log: Log, settings: Settings, shownName: string):
   if (!missing) return;
   throw new InputError(
     `${shownName} has lost its topic ${missing.name}, so results would be incomplete: run \`hailstream reset\` and replay again.`,
+  );
+}
+
+/** Someone may have added partitions, whose trips no task would read, or a producer may have made `trips` first. */
+async function assertPartitionCounts(log: Log, settings: Settings, shownName: string): Promise<void> {
+  const specs = topicSpecs(settings.partitions);
+  const counts = await Promise.all(specs.map(async ({ name }) => (await log.extents(name)).length));
+  const at = specs.findIndex(({ partitions }, index) => counts[index] !== partitions);
+  if (at < 0) return;
+  throw new InputError(
+    `${shownName} needs a partition count of ${specs[at]!.partitions} for its topic ${specs[at]!.name}, which has ${counts[at]}: ` +
+      "run `hailstream reset`, and let only hailstream create and size its topics.",
   );
 }
