@@ -1,7 +1,7 @@
 import { Kafka, logLevel, Partitioners } from "kafkajs";
 
 /** Plain kafkajs, so that these tests show what any client would see. */
-function clientOf(address, security = {}) {
+export function clientOf(address, security = {}) {
   const retry = { retries: 30, initialRetryTime: 50, maxRetryTime: 300 };
   return new Kafka({ brokers: address.split(","), logLevel: logLevel.NOTHING, retry, ...security });
 }

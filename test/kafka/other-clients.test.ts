@@ -1,0 +1,81 @@
+import { execFile } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import avro from "avsc";
+import { expect, it, onTestFinished } from "vitest";
+import { Channel } from "../../src/kafka/channel.ts";
+import { connectionSettings } from "../../src/kafka/connection-settings.ts";
+import { batchesIn } from "../../src/kafka/record-batch.ts";
+import { fetchPartitions } from "../../src/kafka/requests.ts";
+import { NEVER } from "../../src/stream/reading.ts";
+import { partitionOfKey } from "../../src/stream/topic.ts";
+import { startHailstream } from "../support/cli.ts";
+import { brokers, describeWithKafka } from "../support/kafka.ts";
+import { recordsIn } from "../support/log.ts";
+import { tripWith } from "../support/single-trips.ts";
+import { processAll, scratchNamespace, sendTrips } from "./scratch-namespace.ts";
+
+const EXAMPLE = fileURLToPath(new URL("../../docs/examples/count_trips.py", import.meta.url));
+const run = promisify(execFile);
+
+function lacking(skip, what) {
+  if (process.env.CI) throw new Error(`CI must run this test, which needs ${what}.`);
+  skip(`This test needs ${what}.`);
+}
+
+/** Kafka's numbers for the codecs of the batches in a topic's first partition, as the broker stores them. */
+async function storedCodecs(topic) {
+  const channel = new Channel({ settings: connectionSettings(brokers(), {}), closed: NEVER });
+  onTestFinished(channel.close);
+  const leader = await channel.at((await channel.leadersOf(topic))[0]);
+  const [{ batches }] = (await fetchPartitions(leader, [{ topic, partition: 0, offset: 0 }], 0, true)).values();
+  return new Set([...batchesIn(batches)].map(({ bytes }) => bytes[22] & 7));
+}
+
+async function servedRegistry({ flags }) {
+  const [, url] = await startHailstream(["serve", ...flags, "--port", "0"]).waitForOutput(/Serving at (\S+)\n/);
+  return `${url}/registry`;
+}
+
+describeWithKafka("clients that are not ours", () => {
+  it("Python writes trips in every codec with its own schema and partitioner, and reads their counts", async ({
+    skip,
+  }) => {
+    const python = process.env.HAILSTREAM_TEST_PYTHON;
+    if (!python) lacking(skip, "HAILSTREAM_TEST_PYTHON to name a Python with confluent-kafka[avro,schemaregistry]");
+    const scratch = scratchNamespace();
+    const namespace = await scratch.open({ partitions: 2 });
+    const worker = startHailstream(["process", "ingest", "pairs", ...scratch.flags]);
+
+    const { stdout } = await run(python, [EXAMPLE, brokers(), await servedRegistry(scratch), scratch.name]);
+    expect(stdout, worker.stderr).toBe("132>161 100\n132>162 100\n132>230 100\n132>236 100\n132>237 100\n");
+    expect(await storedCodecs(`${scratch.name}.trips`)).toEqual(new Set([0, 1, 2, 3, 4]));
+    const keys = (await recordsIn(namespace.log, "trips", 0)).map(({ key }) => key);
+    expect(new Set(keys.map((key) => partitionOfKey(key, 2))), "where Java would put them").toEqual(new Set([0, 1]));
+  });
+
+  // Debian builds kcat without Avro, so `-s value=avro` cannot be tried.
+  it("kcat fetches a result topic, and its values decode by the registry's schema", async ({ skip }) => {
+    await run("kcat", ["-V"]).catch(() => lacking(skip, "kcat"));
+    const scratch = scratchNamespace();
+    const namespace = await scratch.open({ partitions: 1 });
+    await sendTrips(namespace, tripWith(), tripWith({ service: "green" }));
+    const [registry] = await Promise.all([servedRegistry(scratch), processAll(namespace)]);
+
+    const topic = `${scratch.name}.pair-frequency`;
+    const args = ["-C", "-b", brokers(), "-t", topic, "-e", "-q", "-X", "fetch.wait.max.ms=10", "-f", "%k\n%s"];
+    const { stdout } = await run("kcat", args, { encoding: "buffer" });
+    const value = stdout.subarray(stdout.indexOf("\n") + 1);
+    expect([stdout.toString().split("\n")[0], value[0]]).toEqual(["237>236", 0]);
+    const { schema } = await (await fetch(`${registry}/schemas/ids/${value.readInt32BE(1)}`)).json();
+    expect(avro.Type.forSchema(JSON.parse(schema)).fromBuffer(value.subarray(5))).toEqual({
+      pickupZone: 237,
+      dropoffZone: 236,
+      trips: 2,
+      breakdown: [
+        { service: "yellow", daypart: "morning", trips: 1 },
+        { service: "green", daypart: "morning", trips: 1 },
+      ],
+    });
+  });
+});
