@@ -2,6 +2,7 @@ import { parse } from "csv-parse/sync";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MAX_LINES_ABOVE_HEADER = 50;
+const MAX_HEADER_LINES = 40;
 const MAX_HEADER_CHARACTERS = 65_536;
 
 export interface Header {
@@ -10,6 +11,8 @@ export interface Header {
   cells: string[];
   /** Lines above the header, such as a title. */
   linesAbove: number;
+  /** More than one where a name is wrapped, as spreadsheets allow. */
+  lines: number;
 }
 
 /** A column's name without case, spaces, punctuation or a trailing unit: "Trip Distance (miles)" is "tripdistance". */
@@ -33,13 +36,26 @@ export function cellsOf(line: string, delimiter: string): string[] {
 
 /** Finds the first line that, split by some delimiter, is the header that the caller expects. */
 export function findHeader(text: string, isHeader: (cells: string[]) => boolean): Header | undefined {
-  const lines = text.split(/\r\n|\n|\r/, MAX_LINES_ABOVE_HEADER + 1);
-  for (const [linesAbove, line] of lines.entries()) {
-    if (line.length > MAX_HEADER_CHARACTERS) continue;
-    for (const delimiter of DELIMITERS) {
-      const cells = cellsOf(line, delimiter);
-      if (isHeader(cells)) return { delimiter, cells, linesAbove };
+  const all = text.split(/\r\n|\n|\r/, MAX_LINES_ABOVE_HEADER + MAX_HEADER_LINES);
+  for (let linesAbove = 0; linesAbove < Math.min(all.length, MAX_LINES_ABOVE_HEADER + 1); linesAbove++) {
+    for (const lines of new Set([1, linesUntilQuotesClose(all.slice(linesAbove, linesAbove + MAX_HEADER_LINES))])) {
+      const record = all.slice(linesAbove, linesAbove + lines).join(" ");
+      if (record.length > MAX_HEADER_CHARACTERS) continue;
+      for (const delimiter of DELIMITERS) {
+        const cells = cellsOf(record, delimiter);
+        if (isHeader(cells)) return { delimiter, cells, linesAbove, lines };
+      }
     }
   }
   return undefined;
+}
+
+/** 1 where they never do. */
+function linesUntilQuotesClose(lines: string[]): number {
+  let quotes = 0;
+  for (const [index, line] of lines.entries()) {
+    quotes += line.split('"').length - 1;
+    if (quotes % 2 === 0) return index + 1;
+  }
+  return 1;
 }

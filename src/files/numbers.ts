@@ -1,6 +1,8 @@
 const MAX_NUMBER_CHARACTERS = 64;
 const MISSING_MARKS = /^(|-+|\.|\?|#?n\/?a|<na>|nan|nat|\(?null\)?|none|nil|\\n)$/i;
-const UNITS = /us\$|\$|usd|dollars?|miles?|mi\.?/gi;
+const UNITS = /us\$|[$€£¥]|usd|dollars?|miles?|mi\.?/gi;
+/** How a spreadsheet's accounting format shows zero. */
+const ACCOUNTING_ZERO = /^\s*([$€£]\s*-|-\s*[$€£])\s*$/;
 const PLAIN_DECIMAL = /^(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i;
 /** "1,234" and "1.234": a thousand or a fraction, depending on the file. */
 const AMBIGUOUS = /^[1-9]\d{0,2}[.,]\d{3}$/;
@@ -35,6 +37,7 @@ function decimalMarkOf(digits: string): "." | "," | undefined {
 /** The number in a cell, spelled as JavaScript would: "($1,234.50)" gives "-1234.50". */
 function plainSpelling(text: string, decimalComma: boolean): string | undefined {
   if (text.length > MAX_NUMBER_CHARACTERS) return undefined;
+  if (ACCOUNTING_ZERO.test(text)) return "0";
   const [sign, digits] = signAndDigits(text);
   const comma = (decimalMarkOf(digits) ?? (decimalComma ? "," : ".")) === ",";
   const plain = comma
@@ -53,13 +56,19 @@ export function parseAmount(text: string, decimalComma: boolean): number {
   return Number(plainSpelling(text, decimalComma)?.replace(/(\.\d{3})\d+$/, "$1"));
 }
 
-/** Whether most of the cells that show a decimal mark show a comma. */
-export function usesDecimalComma(cells: Iterable<string>): boolean {
+/** A longitude or latitude, or NaN. It has no thousands, so its one mark is the decimal mark in any file. */
+export function parseDegrees(text: string): number {
+  const degrees = parseNumber(text.replace(/°\s*$/, ""), text.includes(","));
+  return Math.abs(degrees) <= 180 ? degrees : Number.NaN;
+}
+
+/** Whether most of the cells that show a decimal mark show a comma. Undefined where they do not tell. */
+export function usesDecimalComma(cells: Iterable<string>): boolean | undefined {
   let commaLead = 0;
   for (const cell of cells) {
     if (plainSpelling(cell, false) === undefined) continue;
     const mark = decimalMarkOf(signAndDigits(cell)[1]);
     if (mark) commaLead += mark === "," ? 1 : -1;
   }
-  return commaLead > 0;
+  return commaLead === 0 ? undefined : commaLead > 0;
 }

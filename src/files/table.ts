@@ -1,16 +1,12 @@
 import { parse } from "csv-parse/sync";
 import { InputError, messageOf } from "../errors.ts";
 import { columnKey, findHeader } from "./header.ts";
-import { usesDecimalComma } from "./numbers.ts";
-
-const ROWS_TO_JUDGE_DECIMALS = 1000;
 
 /** A table small enough to hold in memory. */
 export interface Table {
   /** Column keys, as `columnKey` gives them. */
   names: string[];
   rows: { line: number; cells: string[] }[];
-  decimalComma: boolean;
 }
 
 /** Reads delimited text below its header, wherever that stands. Gives undefined where no line is the header. */
@@ -18,7 +14,7 @@ export function parseTable(text: string, fileName: string, isHeader: (names: str
   const header = findHeader(text, (cells) => isHeader(cells.map(columnKey)));
   if (!header) return undefined;
 
-  const linesToSkip = header.linesAbove + 1;
+  const linesToSkip = header.linesAbove + header.lines;
   const body = text.replace(/\r\n?/g, "\n").split("\n").slice(linesToSkip).join("\n");
   const rows: Table["rows"] = [];
   try {
@@ -40,6 +36,5 @@ export function parseTable(text: string, fileName: string, isHeader: (names: str
     const cause = messageOf(error).split(":")[0]?.toLowerCase();
     throw new InputError(`${fileName} is broken near line ${line} (${cause}): mend its quotes or save it again.`);
   }
-  const decimalComma = usesDecimalComma(rows.slice(0, ROWS_TO_JUDGE_DECIMALS).flatMap((row) => row.cells));
-  return { names: header.cells.map(columnKey), rows, decimalComma };
+  return { names: header.cells.map(columnKey), rows };
 }

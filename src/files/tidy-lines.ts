@@ -49,11 +49,7 @@ export class LineTidier {
     for await (const chunk of chunks) {
       const bytes = Buffer.concat([rest, decoder ? Buffer.from(decoder.write(chunk)) : chunk]);
       const end = bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR, -2) + 1;
-      if (
-        (end === 0 ? bytes.length : Math.min(...[LF, CR].map((mark) => bytes.indexOf(mark) >>> 0))) > MAX_LINE_BYTES
-      ) {
-        throw lineTooLongError(this.shownName);
-      }
+      if (firstLineBytes(bytes) > MAX_LINE_BYTES) throw lineTooLongError(this.shownName);
       rest = bytes.subarray(end);
       if (end > 0) yield this.tidyPiece(bytes.subarray(0, end), rewrite, false);
     }
@@ -115,6 +111,11 @@ export class LineTidier {
     this.sawLineBreakInField = true;
     return end;
   }
+}
+
+function firstLineBytes(bytes: Buffer): number {
+  const ends = [bytes.indexOf(LF), bytes.indexOf(CR)].filter((at) => at >= 0);
+  return Math.min(bytes.length, ...ends);
 }
 
 export function lineTooLongError(shownName: string): InputError {

@@ -25,7 +25,8 @@ export const USE_TLC_OUTLINES = "use TLC's taxi_zones.zip, or the same outlines 
 const TELLING_COLUMNS = new Set(["thegeom", "geom", "geometry", "wkt", "locationid"]);
 
 export function shapesOfText(text: string, path: string): Shape[] {
-  return text.trimStart().startsWith("{") ? shapesOfGeoJson(parseJson(text, path), path) : shapesOfCsv(text, path);
+  const meantAsJson = /^\s*\{|"features"\s*:/.test(text);
+  return meantAsJson ? shapesOfGeoJson(parseJson(text, path), path) : shapesOfCsv(text, path);
 }
 
 function parseJson(text: string, path: string): unknown {

@@ -61,7 +61,7 @@ export async function* readBlocks(reading: Reading, dictionaries: Dictionaries):
     select: (sql) => selected.push(sql) - 1,
     noteGarbage: (column, row, text) => reading.noteGarbage(column, rowsBefore + row + 1, text),
   };
-  const readTimes = tripTimesReader(query, layout.fields.pickupTime!, layout.fields.dropoffTime ?? [], times);
+  const readTimes = tripTimesReader(query, layout, times);
   const readers = valueReaders(query, layout, dictionaries);
   const markUnreadable = unreadableMarker(query, layout);
 

@@ -8,13 +8,17 @@ import { FINDINGS, type Service } from "../../trips/trip.ts";
 import type { TripFile } from "../trip-file.ts";
 import { sqlText, type Workspace } from "../workspace.ts";
 import { columnsOf, type Reading, readBlocks } from "./block-reader.ts";
-import { noPickupTimeError, openCsv } from "./csv.ts";
+import { openCsv } from "./csv.ts";
+import { noPickupTimeError } from "./csv-head.ts";
 import { decideDateOrder } from "./date-order.ts";
 import { hasPickupPlace, type Layout, layoutOf, officialNameOf } from "./layout.ts";
 import type { LocalFile } from "./local-file.ts";
 import { damagedFileError, openParquet } from "./parquet.ts";
 import type { Relation } from "./relation.ts";
-import { type DateOrder, DOUBTFUL_DATE } from "./time-spellings.ts";
+import type { DateOrder } from "./time-spellings.ts";
+
+/** A cell up to its third number, unless it begins with a year. In DuckDB's syntax. */
+const UP_TO_THIRD_NUMBER = String.raw`^\PN*\pN{1,2}\PN+\pN+\PN+\pN+`;
 
 export interface ReadOptions {
   service?: Service;
@@ -36,6 +40,7 @@ export async function checkFile(
   const checked = await stat(path);
   const relation = await openRelation(workspace, content, reporter);
   const layout = layoutOf(relation.columns.map((column) => column.name));
+  warnOfRepeatedColumns(shownName, relation, layout, reporter);
   const official = officialNameOf(name);
   const service = layout.service ?? options.service ?? official?.service ?? "yellow";
 
@@ -54,7 +59,7 @@ export async function checkFile(
       sawUtcLabel: false,
       sawTimeOfDay: false,
     },
-    decideDateOrder: async () => decideDateOrder(name, await doubtfulDates(workspace, relation, layout), reporter.warn),
+    decideDateOrder: async () => decideDateOrder(name, await countDates(workspace, relation, layout), reporter.warn),
     noteGarbage(column, row, text) {
       const cell = JSON.stringify(text.slice(0, 40));
       if (layout.fields.pickupTime!.includes(column)) firstBadTime ??= cell;
@@ -140,8 +145,14 @@ function assertTripColumns(shownName: string, names: string[]): void {
   );
 }
 
-function totalsOf({ fields: { pickupTime, total, fare, tip }, charges, service }: Layout): Layout {
-  return { fields: charges ? { pickupTime, fare, tip } : { pickupTime, total }, charges, service };
+function warnOfRepeatedColumns(shownName: string, { columns }: Relation, { fields }: Layout, reporter: Reporter): void {
+  const names = Object.values(fields).flatMap((indexes) => indexes.map((index) => columns[index]!.name));
+  const repeated = names.find((name, at) => names.indexOf(name) < at);
+  if (repeated) reporter.warn(`${shownName} has several columns named ${repeated}: the first with a value counts.`);
+}
+
+function totalsOf({ fields: { pickupTime, pickupClock, total, fare, tip }, charges, service }: Layout): Layout {
+  return { fields: { pickupTime, pickupClock, ...(charges ? { fare, tip } : { total }) }, charges, service };
 }
 
 async function findReadableRow(blocks: ReturnType<TripFile["blocks"]>) {
@@ -154,12 +165,9 @@ async function findReadableRow(blocks: ReturnType<TripFile["blocks"]>) {
   return { rows, anyReadable: false };
 }
 
-async function doubtfulDates(
-  workspace: Workspace,
-  relation: Relation,
-  { fields }: Layout,
-): Promise<[string, number][]> {
-  const dateIn = (column: number) => `regexp_extract(trim(c${column}::VARCHAR), ${sqlText(DOUBTFUL_DATE.source)})`;
+/** The distinct dates of a file that do not begin with a year, each with its number of cells. */
+async function countDates(workspace: Workspace, relation: Relation, { fields }: Layout): Promise<[string, number][]> {
+  const dateIn = (column: number) => `regexp_extract(c${column}::VARCHAR, ${sqlText(UP_TO_THIRD_NUMBER)})`;
   const dates = [...fields.pickupTime!, ...(fields.dropoffTime ?? [])].map(dateIn).join(", ");
   const rows = await workspace.query(
     `SELECT date, count(*) FROM (SELECT unnest([${dates}]) AS date FROM ${relation.sql}) WHERE date <> '' GROUP BY 1 ORDER BY 2 DESC, 1`,

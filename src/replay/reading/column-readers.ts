@@ -1,6 +1,6 @@
 // Each reader asks DuckDB for what it casts quickly, and parses whatever that leaves with the tolerant parsers.
 
-import { isMissingMark, parseAmount, parseNumber } from "../../files/numbers.ts";
+import { isMissingMark, parseAmount, parseDegrees, parseNumber } from "../../files/numbers.ts";
 import { IMPOSSIBLE, wholeOrImpossible } from "../../trips/block.ts";
 import { toHundredths } from "../../trips/trip.ts";
 import { CodeCache } from "./code-cache.ts";
@@ -35,8 +35,8 @@ export function numberReader(query: Query, column: number, kind: NumberKind): Co
 }
 
 function typedNumbers(query: Query, column: number, kind: NumberKind): ColumnReader {
-  // Through text, a 32-bit 1.015 becomes the double 1.015, and not 1.01499998.
-  const viaText = query.relation.columns[column]!.type === "FLOAT" && kind === "hundredths";
+  // Through text, a 32-bit or a wide decimal 1.015 becomes the double 1.015, and not one just below it.
+  const viaText = /^(FLOAT|DECIMAL)/.test(query.relation.columns[column]!.type) && kind === "hundredths";
   const values = query.select(`c${column}${viaText ? "::VARCHAR" : ""}::DOUBLE`);
   return (chunk, out) => {
     out.set(chunk.doubles(values));
@@ -54,7 +54,7 @@ function writtenNumbers(query: Query, column: number, kind: NumberKind): ColumnR
   const plain = decimalComma ? `replace(${text}, ',', '.')` : text;
   const cast = query.select(`CASE WHEN ${conditions.join(" AND ")} THEN TRY_CAST(${plain} AS DOUBLE) END`);
   const written = query.select(text);
-  const parse = kind === "hundredths" ? parseAmount : parseNumber;
+  const parse = { whole: parseNumber, hundredths: parseAmount, degrees: parseDegrees }[kind];
 
   return (chunk, out) => {
     out.set(chunk.doubles(cast));
@@ -63,7 +63,7 @@ function writtenNumbers(query: Query, column: number, kind: NumberKind): ColumnR
     const textAt = chunk.texts(written);
     for (const row of uncast) {
       const cell = textAt(row);
-      out[row] = cell === "" ? Number.NaN : parse(cell, decimalComma || kind === "degrees");
+      out[row] = cell === "" ? Number.NaN : parse(cell, decimalComma);
       if (cell === "" || !Number.isNaN(out[row]) || isMissingMark(cell)) continue;
       query.noteGarbage(column, row, cell);
       if (kind !== "degrees") out[row] = IMPOSSIBLE;

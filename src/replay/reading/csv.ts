@@ -1,57 +1,16 @@
 import { createHash } from "node:crypto";
 import { writeFile } from "node:fs/promises";
-import { InputError } from "../../errors.ts";
 import type { Content } from "../../files/content.ts";
-import { cellsOf, findHeader, type Header } from "../../files/header.ts";
-import { describeForeignFile } from "../../files/kinds.ts";
-import { parseNumber, usesDecimalComma } from "../../files/numbers.ts";
-import { decodeText, wideEncodingOf } from "../../files/text.ts";
-import { LineTidier, lineTooLongError, MAX_LINE_BYTES, type TextShape } from "../../files/tidy-lines.ts";
+import { wideEncodingOf } from "../../files/text.ts";
+import { LineTidier, MAX_LINE_BYTES, type TextShape } from "../../files/tidy-lines.ts";
 import type { Reporter } from "../../reporter.ts";
 import { sqlText, type Workspace } from "../workspace.ts";
-import { DEBS_COLUMNS, layoutOf } from "./layout.ts";
+import { readHead } from "./csv-head.ts";
+import { layoutOf } from "./layout.ts";
 import type { Relation } from "./relation.ts";
-import { parseTime } from "./time-spellings.ts";
 
 /** Read past the header's last column, to tell empty extra fields, which official files have, from filled ones. */
 const EXTRA_COLUMNS = 4;
-const LINES_TO_JUDGE_DECIMALS = 500;
-
-function isDebsRow(cells: string[]): boolean {
-  const filled = cells.findLastIndex((cell) => cell !== "") + 1;
-  const isTime = (cell: string) => parseTime(cell, "mdy") ?? parseTime(cell, "dmy");
-  const isDegrees = (cell: string) => Math.abs(parseNumber(cell, true)) <= 180;
-  return filled === DEBS_COLUMNS.length && cells.slice(2, 4).every(isTime) && cells.slice(6, 10).every(isDegrees);
-}
-
-/** The line that names the pickup time or, in the one known file with no header, the first trip. */
-function findTop(content: Content, text: string): Header & { isTrip: boolean } {
-  const isHeader = (cells: string[]) => cells.length > 1 && layoutOf(cells).fields.pickupTime !== undefined;
-  const header = findHeader(text, isHeader);
-  if (header) return { ...header, isTrip: false };
-  const firstTrip = findHeader(text, isDebsRow);
-  if (firstTrip) return { ...firstTrip, cells: DEBS_COLUMNS, isTrip: true };
-
-  const { shownName, head } = content;
-  const foreign = describeForeignFile(head);
-  if (foreign) throw new InputError(`${shownName} seems to be ${foreign}.`);
-  if (text.trim() === "") throw new InputError(`${shownName} holds only blank lines: export or download it again.`);
-  if (head.length >= 2 ** 18 && !/[\r\n]/.test(text)) throw lineTooLongError(shownName);
-  throw noPickupTimeError(shownName, findHeader(text, (cells) => cells.length > 1)?.cells ?? []);
-}
-
-export function noPickupTimeError(shownName: string, names: string[]): InputError {
-  const found =
-    names.length > 0
-      ? ` among ${names
-          .slice(0, 4)
-          .map((name) => name.slice(0, 30))
-          .join(", ")}${names.length > 4 ? "…" : ""}`
-      : "";
-  return new InputError(
-    `${shownName} has no trip columns, since there is no pickup time${found}: it needs one such as pickup_datetime, and a pickup zone or coordinates.`,
-  );
-}
 
 /** `checkColumns` may refuse the file by its header, before all of it is read. */
 export async function openCsv(
@@ -60,10 +19,11 @@ export async function openCsv(
   checkColumns: (names: string[]) => void,
   reporter: Reporter,
 ): Promise<Relation> {
-  const headText = decodeText(content.head);
-  const { cells: names, delimiter, linesAbove, isTrip } = findTop(content, headText);
+  const { names, delimiter, linesBeforeTrips, decimalComma, bytesPerLine } = readHead(content);
   checkColumns(names);
-  const shape = { wide: wideEncodingOf(content.head), delimiter, fields: names.length, linesToDrop: linesAbove };
+  // DuckDB skips a lone header, which saves copying the file. Anything longer is dropped before it sees it.
+  const [linesToSkip, linesToDrop] = linesBeforeTrips === 1 ? [1, 0] : [0, linesBeforeTrips];
+  const shape = { wide: wideEncodingOf(content.head), delimiter, fields: names.length, linesToDrop };
   const { path, gzipped, seen, tidier } = await tidied(workspace, content, shape);
   if (tidier.sawCodePage)
     reporter.warn(`${content.shownName} is not all UTF-8, so its other letters are read as Windows-1252.`);
@@ -71,7 +31,7 @@ export async function openCsv(
   const ids = Array.from({ length: names.length + EXTRA_COLUMNS }, (_, index) => `c${index}`);
   const table = `read_csv(${await workspace.literalFor(path)}, ${[
     `columns = {${ids.map((id) => `${id}: 'VARCHAR'`).join(", ")}}`,
-    `delim = ${sqlText(delimiter)}, quote = '"', escape = '"', skip = ${isTrip ? 0 : 1}`,
+    `delim = ${sqlText(delimiter)}, quote = '"', escape = '"', skip = ${linesToSkip}`,
     `compression = '${gzipped ? "gzip" : "none"}', max_line_size = ${2 * MAX_LINE_BYTES}`,
     "auto_detect = false, header = false, hive_partitioning = false, strict_mode = false",
     // An empty field stays empty text, so NULL means that the row ended early.
@@ -81,17 +41,15 @@ export async function openCsv(
   const pickup = `c${layoutOf(names).fields.pickupTime![0]}`;
   const isFilled = (columns: string[]) => `trim(concat(${columns.join(", ")}), ${sqlText(" \t\u00a0\u001a`")}) <> ''`;
   const extras = ids.slice(names.length);
-  const lines = headText.split(/\r\n|\n|\r/);
-  const firstRows = lines
-    .slice(linesAbove, linesAbove + LINES_TO_JUDGE_DECIMALS)
-    .map((line) => cellsOf(line, delimiter));
+  // Most rows show by their pickup time alone that they are not blank, which is quicker than joining all their fields.
+  const isNotBlank = `CASE WHEN strlen(${pickup}) > 12 AND ascii(${pickup}) > 32 THEN true ELSE ${isFilled(ids)} END`;
 
   return {
-    sql: `${table} WHERE CASE WHEN strlen(${pickup}) > 12 AND ascii(${pickup}) > 32 THEN true ELSE ${isFilled(ids)} END`,
+    sql: `${table} WHERE ${isNotBlank}`,
     columns: names.map((name) => ({ name, type: "VARCHAR" })),
     malformedSql: `CASE WHEN ${extras[0]} IS NULL THEN c${names.findLastIndex((name) => name !== "")} IS NULL ELSE ${isFilled(extras)} END`,
-    decimalComma: usesDecimalComma(firstRows.flat()),
-    rows: Math.round((lines.length * seen.bytes) / content.head.length),
+    decimalComma,
+    rows: Math.round(seen.bytes / bytesPerLine),
     hash: seen.hash.digest("hex"),
   };
 }

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.ts";
 import { anyPeriod } from "../../trips/cleaning.ts";
-import { DATE_ORDERS, type DateOrder, DOUBTFUL_DATE, dateOf } from "./time-spellings.ts";
+import { DATE_ORDERS, type DateOrder, dateOf, doubtfulDateIn } from "./time-spellings.ts";
 
 /** A few mistyped dates do not make a file's order doubtful, but more than this share does. */
 const STRAY_SHARE = 0.01;
@@ -12,23 +12,26 @@ interface Candidate {
 }
 
 /**
- * Decides the order of dates like 03/04/2017 from all of them. `dates` are the distinct ones with their rows.
+ * Decides the order of dates like 03/04/2017 from all of them. `counted` are the distinct ones with their rows.
  * Evidence is weighed in turn: which dates exist, the month in the file's name, and which dates a trip can have.
  */
 export function decideDateOrder(
   fileName: string,
-  dates: [text: string, rows: number][],
+  counted: [text: string, rows: number][],
   warn: (message: string) => void,
 ): DateOrder {
-  const parts = dates.map(([text]) => DOUBTFUL_DATE.exec(text)!);
-  const [example, , separator] = parts[0]!;
-  const allRows = dates.reduce((sum, [, rows]) => sum + rows, 0);
+  const dates = counted.flatMap(([text, rows]) => {
+    const date = doubtfulDateIn(text);
+    return date ? [{ ...date, rows }] : [];
+  });
+  const { text: example, separator } = dates[0]!;
+  const allRows = dates.reduce((sum, { rows }) => sum + rows, 0);
   const rowsWhere = ({ midnights }: Candidate, test: (midnight: number, index: number) => boolean) =>
-    midnights.reduce((sum, midnight, index) => sum + (test(midnight, index) ? dates[index]![1] : 0), 0);
+    midnights.reduce((sum, midnight, index) => sum + (test(midnight, index) ? dates[index]!.rows : 0), 0);
 
   let candidates = DATE_ORDERS.filter((order) => order !== "ymd" || separator !== ".").map((order) => ({
     order,
-    midnights: parts.map(([, first, , second, third]) => dateOf(first!, second!, third!, order)),
+    midnights: dates.map(({ parts }) => dateOf(...parts, order)),
   }));
   const all = candidates;
   const keepBest = (score: (candidate: Candidate) => number, margin = 0) => {

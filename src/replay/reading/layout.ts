@@ -9,7 +9,6 @@ const NAMES = {
     "pickup_datetime",
     "Trip_Pickup_DateTime",
     "Pickup_date",
-    "pickup_time",
   ],
   dropoffTime: [
     "tpep_dropoff_datetime",
@@ -17,8 +16,9 @@ const NAMES = {
     "dropoff_datetime",
     "Trip_Dropoff_DateTime",
     "Dropoff_date",
-    "dropoff_time",
   ],
+  pickupClock: ["pickup_time"],
+  dropoffClock: ["dropoff_time"],
   pickupZone: ["PULocationID", "pickup_location_id", "locationID"],
   dropoffZone: ["DOLocationID", "dropoff_location_id"],
   pickupLongitude: [
@@ -78,7 +78,10 @@ export interface Layout {
 
 export function layoutOf(columnNames: string[]): Layout {
   const keys = columnNames.map(columnKey);
-  const find = (name: string) => keys.flatMap((key, index) => (key === columnKey(name) ? [index] : []));
+  const find = (name: string) => {
+    const wanted = columnKey(name);
+    return [...keys.keys()].filter((index) => keys[index] === wanted);
+  };
 
   const fields: Layout["fields"] = {};
   for (const [field, names] of Object.entries(NAMES) as [Field, string[]][]) {
@@ -86,6 +89,11 @@ export function layoutOf(columnNames: string[]): Layout {
     if (found.length > 0) fields[field] = found;
   }
   for (const end of ["pickup", "dropoff"] as const) {
+    // `pickup_time` is the time of day where there is a date to go with it, and else the whole time.
+    if (fields[`${end}Clock`] && find(`${end}_date`).length === 0) {
+      fields[`${end}Time`] ??= fields[`${end}Clock`];
+      delete fields[`${end}Clock`];
+    }
     if (!fields[`${end}Zone`] && fields[`${end}Longitude`] && fields[`${end}Latitude`]) continue;
     delete fields[`${end}Longitude`];
     delete fields[`${end}Latitude`];

@@ -4,12 +4,16 @@ import { InputError, messageOf } from "../../errors.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Relation } from "./relation.ts";
 
+/** A zone other than UTC, as a string in an Arrow schema: after its length, and before a zero byte. */
+const NAMED_ZONE = /\0((America|US|Europe|Asia|Australia)\/[\w/]+|EST5EDT|[+-](?!00:00)\d\d:\d\d)\0/;
+
 export async function openParquet(workspace: Workspace, path: string, shownName: string): Promise<Relation> {
   const literal = await workspace.literalFor(path);
   const table = `read_parquet(${literal}, binary_as_string = true, hive_partitioning = false)`;
-  const [described, [[rows] = []], hash] = await Promise.all([
+  const [described, [[rows] = []], arrowSchemas, hash] = await Promise.all([
     workspace.query(`DESCRIBE FROM ${table}`),
     workspace.query(`SELECT num_rows FROM parquet_file_metadata(${literal})`),
+    workspace.query(`SELECT value::VARCHAR FROM parquet_kv_metadata(${literal}) WHERE key = 'ARROW:schema'`),
     hashFile(path),
   ]).catch((error) => Promise.reject(damagedFileError(shownName, error)));
 
@@ -20,6 +24,10 @@ export async function openParquet(workspace: Workspace, path: string, shownName:
   return {
     sql: `${table} AS file(${names.map((_, index) => `c${index}`).join(", ")})`,
     columns: described.map(([name, type]) => ({ name: withoutSuffix(String(name)), type: String(type) })),
+    // Parquet itself knows only UTC. pandas and Polars keep a column's real zone in this note.
+    namesTimeZone: arrowSchemas.some(([schema]) =>
+      NAMED_ZONE.test(Buffer.from(String(schema), "base64").toString("latin1")),
+    ),
     decimalComma: false,
     rows: Number(rows),
     hash,

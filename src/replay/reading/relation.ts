@@ -3,6 +3,8 @@ export interface Relation {
   /** What follows FROM. */
   sql: string;
   columns: { name: string; type: string }[];
+  /** Set where the file names a zone other than UTC for its zoned columns, so that they hold real instants. */
+  namesTimeZone?: boolean;
   /** An SQL condition for a row with the wrong number of fields. */
   malformedSql?: string;
   decimalComma: boolean;

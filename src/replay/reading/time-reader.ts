@@ -1,11 +1,12 @@
 import { isMissingMark } from "../../files/numbers.ts";
 import { clockSpanAt, DAY_SECONDS, isTime, readingsOf, shortestTrip } from "../../trips/new-york-time.ts";
 import type { Query } from "./column-readers.ts";
+import type { Layout } from "./layout.ts";
 import { CHUNK_ROWS, type RawChunk } from "./raw-chunk.ts";
-import { type DateOrder, DOUBTFUL_DATE, parseTime } from "./time-spellings.ts";
+import { type DateOrder, doubtfulDateIn, parseSplitTime, parseTime } from "./time-spellings.ts";
 
-/** Earlier than this, DuckDB has taken the first number of 13-01-13 for a year. */
-const YEAR_1000_MS = Date.UTC(1000, 0);
+/** The one spelling left to DuckDB. It would misread others: 13-01-13 as the year 13, and an offset as none. */
+const PLAIN_TIME = "____-__-_____:__:__";
 
 /** How a file's times are read, and what was noticed about them. */
 export interface TimeReading {
@@ -24,68 +25,82 @@ interface Times {
   isInstant: Uint8Array;
 }
 
-const noTimes = (): Times => ({
-  seconds: new Float64Array(CHUNK_ROWS).fill(Number.NaN),
-  isInstant: new Uint8Array(CHUNK_ROWS),
-});
+/** Fills in the rows that have no time yet. */
+type TimesFiller = (chunk: RawChunk, times: Times) => void;
 
-function timesReader(query: Query, column: number, reading: TimeReading): (chunk: RawChunk) => Times {
-  const { type } = query.relation.columns[column]!;
-  const isTyped = type.startsWith("TIMESTAMP");
+const isTyped = (query: Query, column: number) => query.relation.columns[column]!.type.startsWith("TIMESTAMP");
+
+/** Takes what DuckDB can read by itself: a typed column, or text in the plain spelling. */
+function castTimes(query: Query, column: number, reading: TimeReading): TimesFiller {
   const text = `c${column}::VARCHAR`;
-  const timestamp = isTyped ? `c${column}` : `CASE WHEN strlen(${text}) = 19 THEN TRY_CAST(${text} AS TIMESTAMP) END`;
-  const cast = query.select(`(epoch_us(${timestamp}) // 1000)::DOUBLE`);
-  const written = isTyped ? undefined : query.select(text);
-  if (type.endsWith("TIME ZONE")) reading.sawUtcLabel = true;
-  const times = noTimes();
-  const { seconds, isInstant } = times;
+  const timestamp = isTyped(query, column)
+    ? `c${column}`
+    : `CASE WHEN ${text} LIKE '${PLAIN_TIME}' THEN TRY_CAST(${text} AS TIMESTAMP) END`;
+  const cast = query.select(`coalesce((epoch_us(${timestamp}) // 1000)::DOUBLE, 'NaN')`);
+  const isZoned = query.relation.columns[column]!.type.endsWith("TIME ZONE");
+  const holdsInstants = isZoned && query.relation.namesTimeZone;
+  if (isZoned && !holdsInstants) reading.sawUtcLabel = true;
 
-  function parseCell(row: number, cell: string): void {
-    if (!reading.order && DOUBTFUL_DATE.test(cell.trim())) reading.needsOrder = true;
-    const time = parseTime(cell, reading.order ?? "mdy");
-    if (!time) {
-      if (!reading.needsOrder && !isMissingMark(cell)) query.noteGarbage(column, row, cell);
-      return;
-    }
-    seconds[row] = time.seconds - (time.offsetSeconds ?? 0);
-    if (time.offsetSeconds) isInstant[row] = 1;
-    if (time.offsetSeconds === 0) reading.sawUtcLabel = true;
-    if (time.hasTimeOfDay) reading.sawTimeOfDay = true;
-  }
-
-  return (chunk) => {
+  return (chunk, { seconds, isInstant }) => {
     const ms = chunk.doubles(cast);
-    const uncast = chunk.nullRows(cast);
-    for (let row = 0; row < ms.length; row++) seconds[row] = Math.floor(ms[row]! / 1000);
-    isInstant.fill(reading.utc ? 1 : 0);
-    for (const row of uncast) seconds[row] = Number.NaN;
-    if (uncast.length < chunk.rows) reading.sawTimeOfDay = true;
-    if (written === undefined) return times;
-
-    let textAt: ((row: number) => string) | undefined;
     for (let row = 0; row < ms.length; row++) {
-      if (seconds[row]! >= YEAR_1000_MS / 1000) continue;
-      seconds[row] = Number.NaN;
-      textAt ??= chunk.texts(written);
-      const cell = textAt(row);
-      if (cell !== "") parseCell(row, cell);
+      if (Number.isNaN(ms[row]) || !Number.isNaN(seconds[row])) continue;
+      seconds[row] = Math.floor(ms[row]! / 1000);
+      if (holdsInstants) isInstant[row] = 1;
+      reading.sawTimeOfDay = true;
     }
-    return times;
   };
 }
 
-function firstTimesReader(query: Query, columns: number[], reading: TimeReading): (chunk: RawChunk) => Times {
-  const [first, ...others] = columns.map((column) => timesReader(query, column, reading));
-  const none = noTimes();
-  return (chunk) => {
-    const times = first?.(chunk) ?? none;
-    for (const other of others.map((read) => read(chunk))) {
-      for (let row = 0; row < chunk.rows; row++) {
-        if (!Number.isNaN(times.seconds[row])) continue;
-        times.seconds[row] = other.seconds[row]!;
-        times.isInstant[row] = other.isInstant[row]!;
+/** Parses every other spelling. `clockColumn` holds the time of day, where that is apart from the date. */
+function parsedTimes(query: Query, column: number, reading: TimeReading, clockColumn?: number): TimesFiller {
+  // A zoned column as text would be in the machine's zone.
+  const selectText = (at: number) =>
+    query.select(isTyped(query, at) ? `make_timestamp(epoch_us(c${at}))::VARCHAR` : `c${at}::VARCHAR`);
+  const written = selectText(column);
+  const clock = clockColumn === undefined ? undefined : selectText(clockColumn);
+
+  return (chunk, { seconds, isInstant }) => {
+    let textAt: ((row: number) => string) | undefined;
+    const clockAt = clock === undefined ? undefined : chunk.texts(clock);
+    for (let row = 0; row < chunk.rows; row++) {
+      if (!Number.isNaN(seconds[row])) continue;
+      textAt ??= chunk.texts(written);
+      const cell = textAt(row);
+      if (cell === "") continue;
+      if (!reading.order && doubtfulDateIn(cell)) {
+        reading.needsOrder = true;
+        return;
       }
+      const order = reading.order ?? "mdy";
+      const time = clockAt ? parseSplitTime(cell, clockAt(row), order) : parseTime(cell, order);
+      if (!time) {
+        if (!isMissingMark(cell)) query.noteGarbage(column, row, clockAt ? `${cell} ${clockAt(row)}` : cell);
+        continue;
+      }
+      seconds[row] = time.seconds - (time.offsetSeconds ?? 0);
+      if (time.offsetSeconds) isInstant[row] = 1;
+      if (time.offsetSeconds === 0) reading.sawUtcLabel = true;
+      if (time.hasTimeOfDay) reading.sawTimeOfDay = true;
     }
+  };
+}
+
+function timesReader(query: Query, { fields }: Layout, end: "pickup" | "dropoff", reading: TimeReading) {
+  const columns = fields[`${end}Time`] ?? [];
+  const clockColumn = fields[`${end}Clock`]?.[0];
+  const fillers = columns.flatMap((column) => {
+    // Of the names for a time, the one for a date comes last.
+    if (clockColumn !== undefined && column === columns.at(-1))
+      return [parsedTimes(query, column, reading, clockColumn)];
+    const cast = castTimes(query, column, reading);
+    return isTyped(query, column) ? [cast] : [cast, parsedTimes(query, column, reading)];
+  });
+  const times: Times = { seconds: new Float64Array(CHUNK_ROWS), isInstant: new Uint8Array(CHUNK_ROWS) };
+  return (chunk: RawChunk): Times => {
+    times.seconds.fill(Number.NaN);
+    times.isInstant.fill(reading.utc ? 1 : 0);
+    for (const fill of fillers) fill(chunk, times);
     return times;
   };
 }
@@ -96,9 +111,9 @@ function readingsAt({ seconds, isInstant }: Times, row: number): number[] {
 }
 
 /** Reads both ends together, since a time near a clock change is settled by the other end of its trip. */
-export function tripTimesReader(query: Query, pickupColumns: number[], dropoffColumns: number[], reading: TimeReading) {
-  const readPickups = firstTimesReader(query, pickupColumns, reading);
-  const readDropoffs = firstTimesReader(query, dropoffColumns, reading);
+export function tripTimesReader(query: Query, layout: Layout, reading: TimeReading) {
+  const readPickups = timesReader(query, layout, "pickup", reading);
+  const readDropoffs = timesReader(query, layout, "dropoff", reading);
   // The wall times around the last trip that are at least a day from any clock change, and their offset.
   const calm = { from: 0, to: 0, offsetSeconds: 0 };
 

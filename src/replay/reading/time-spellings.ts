@@ -11,24 +11,8 @@ export interface WrittenTime {
   hasTimeOfDay: boolean;
 }
 
-/** A date of three numbers that does not begin with a four-digit year, so that its order is in doubt. */
-export const DOUBTFUL_DATE = /^(\d{1,2})([/.-])(\d{1,2})[/.-](\d{4}|\d{1,2})\b/;
-
 const MAX_TIME_CHARACTERS = 80;
-const MONTHS = [
-  "january",
-  "february",
-  "march",
-  "april",
-  "may",
-  "june",
-  "july",
-  "august",
-  "september",
-  "october",
-  "november",
-  "december",
-];
+const MONTHS = "january february march april may june july august september october november december".split(" ");
 const ZONE_HOURS: Record<string, number> = { z: 0, utc: 0, gmt: 0, est: -5, edt: -4 };
 /** Spreadsheets count days from 1899-12-30. */
 const SERIAL_OF_1970 = 25_569;
@@ -40,8 +24,15 @@ const YEAR_LAST = /^([a-z]+ \d{1,2}) (\d\d:.*) (\d{4})$/;
 /** Three parts, each a number or a month's name, and whatever follows. */
 const DATE =
   /^(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]{0,2}(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]{0,2}(\d{4}|\d{1,2})(?!\d)(.*)$/;
-const TIME = /^(?:,? at |[t _:,.-] ?)(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?)? ?(?:([ap])\.?m\.?)? ?(.*)$/;
+/** Three numbers that do not begin with a four-digit year, so that their order is in doubt. */
+const DOUBTFUL_DATE = /^(\d{1,2})([-/., ]{1,2})(\d{1,2})[-/., ]{1,2}(\d{4}|\d{1,2})(?!\d)/;
+/** A colon must be followed by a whole time: otherwise the hour of "23 Oct 10:15:30" would pass for a year. */
+const BEFORE_TIME = /^(?:,? at | - |[t _,.-] ?|:(?=\d\d:\d\d:))/;
+const TIME = /^(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?)? ?(?:([ap])\.? ?m\b\.?)? ?(.*)$/;
 const ZONE = /^(z|utc|gmt|est|edt)? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: ?[([].*[)\]]| (?:utc|est|edt))?$/;
+const NEW_YORK = /^\[?(et|america\/new_york|us\/eastern)\]?$/;
+/** A spreadsheet saves a long number with six digits, which for a count of seconds is hours off. */
+const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d{1,5}E\+\d+$/;
 
 /** Midnight of a date in seconds since 1970, or NaN where there is no such date. */
 function midnightOf(year: number, month: number, day: number): number {
@@ -80,9 +71,8 @@ function fromNumber(value: number): WrittenTime | undefined {
 }
 
 function withTimeOfDay(midnight: number, text: string): WrittenTime | undefined {
-  if (text === "") return { seconds: midnight, offsetSeconds: undefined, hasTimeOfDay: false };
   const [, hourText, minuteText, secondText, half, zoneText] = TIME.exec(text) ?? [];
-  const zone = zoneText ? ZONE.exec(zoneText) : [];
+  const zone = zoneText && !NEW_YORK.test(zoneText) ? ZONE.exec(zoneText) : [];
   if (!hourText || !(minuteText ?? half) || !zone) return undefined;
 
   const [hour, minute, second] = [Number(hourText), Number(minuteText ?? 0), Number(secondText ?? 0)];
@@ -96,12 +86,29 @@ function withTimeOfDay(midnight: number, text: string): WrittenTime | undefined 
   return { seconds: midnight + seconds, offsetSeconds, hasTimeOfDay: true };
 }
 
-/** Reads a date and time in any common spelling. Gives undefined for anything else, and never guesses. */
-export function parseTime(written: string, order: DateOrder): WrittenTime | undefined {
-  if (written.length > MAX_TIME_CHARACTERS) return undefined;
+/** In lower case, with plain spaces and digits, and with the date first. */
+function normalized(written: string): string {
   let text = written.trim().toLowerCase();
   if (/[^ -~]| {2}/.test(text)) text = text.normalize("NFKC").replace(/\s+/g, " ");
-  if (text[0]! >= "a") text = text.replace(WEEKDAY, "").replace(YEAR_LAST, "$1 $3 $2");
+  return text[0]! >= "a" ? text.replace(WEEKDAY, "").replace(YEAR_LAST, "$1 $3 $2") : text;
+}
+
+export interface DoubtfulDate {
+  text: string;
+  separator: string;
+  parts: [string, string, string];
+}
+
+/** The date that a text begins with, if `parseTime` depends on the order for it. */
+export function doubtfulDateIn(written: string): DoubtfulDate | undefined {
+  const [text, first, separator, second, third] = DOUBTFUL_DATE.exec(normalized(written)) ?? [];
+  return text ? { text, separator: separator!.trim(), parts: [first!, second!, third!] } : undefined;
+}
+
+/** Reads a date and time in any common spelling. Gives undefined for anything else, and never guesses. */
+export function parseTime(written: string, order: DateOrder): WrittenTime | undefined {
+  if (written.length > MAX_TIME_CHARACTERS || ROUNDED_BY_SPREADSHEET.test(written)) return undefined;
+  let text = normalized(written);
 
   const compact = text.startsWith("20") && COMPACT.exec(text);
   if (compact && text.length !== 10) {
@@ -113,5 +120,25 @@ export function parseTime(written: string, order: DateOrder): WrittenTime | unde
   // Digits need separators between them: otherwise "2020-01" could be cut into three parts.
   if (!first || !/^(\d+\D+\d+\D+\d|[a-z]+\W*\d+\D+\d|\d+\W*[a-z]{3}|\d+[a-z]{2} [a-z])/.test(text)) return undefined;
   const midnight = dateOf(first, second!, third!, order);
-  return Number.isNaN(midnight) ? undefined : withTimeOfDay(midnight, rest!);
+  if (Number.isNaN(midnight)) return undefined;
+  if (rest === "") return { seconds: midnight, offsetSeconds: undefined, hasTimeOfDay: false };
+  const gap = BEFORE_TIME.exec(rest!);
+  return gap ? withTimeOfDay(midnight, rest!.slice(gap[0].length)) : undefined;
+}
+
+/** Reads a time that is split over two cells. A date whose time of day cannot be read gives undefined, not midnight. */
+export function parseSplitTime(date: string, clock: string, order: DateOrder): WrittenTime | undefined {
+  const day = parseTime(date, order);
+  if (!day || day.seconds % DAY_SECONDS !== 0) return day;
+  const text = normalized(clock).replace(/^0 days /, "");
+  // A spreadsheet holds a time of day as a fraction of a day.
+  if (/^0([.,]\d+)?$/.test(text)) {
+    const seconds = day.seconds + Math.round(Number(text.replace(",", ".")) * DAY_SECONDS);
+    return { seconds, offsetSeconds: undefined, hasTimeOfDay: true };
+  }
+  if (/^\d\d?(:| ?[ap])/.test(text)) return withTimeOfDay(day.seconds, text);
+  // Programs with no type for a time of day put some date before it, often one in 1899 or 1900.
+  const dated = parseTime(clock, order);
+  if (!dated?.hasTimeOfDay) return undefined;
+  return { ...dated, seconds: day.seconds + dated.seconds - Math.floor(dated.seconds / DAY_SECONDS) * DAY_SECONDS };
 }
