@@ -171,6 +171,7 @@ describe("one sentence names the file and the cause for", () => {
     ["a trip file", "pickup_datetime,PULocationID\n2024-01-01 00:00:00,4", "holds no zone outlines"],
     ["a web page", "<html><body>Access denied</body></html>", "holds no zone outlines"],
     ["cut-off JSON", GEOJSON.slice(0, -20), "not valid JSON"],
+    ["JSON under a comment", `// zones\n${GEOJSON}`, "not valid JSON"],
     ["other JSON", '{"type":"Topology"}', "not a GeoJSON FeatureCollection"],
     ["a collection of nothing", geoJsonOf(), "holds no polygons"],
     ["coordinates that are not numbers", zone4([["a", null]]), "broken coordinates in feature 1"],
