@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { withoutSecrets } from "../downloads/secrets.ts";
 import { InputError } from "../errors.ts";
 import type { ReplayRequest } from "../jobs/replay-job.ts";
 import type { DateOrder } from "../replay/reading/time-spellings.ts";
@@ -51,15 +52,19 @@ export function replayRequestOf(
   const { from = null, to = null, service, times, dates } = flags;
   if (from && to && from > to) throw new InputError(`--from ${from} is after --to ${to}: swap them.`);
   const location = locationOf(flags);
+  const downloads = downloadOptionsOf(flags);
   const where = [
     ...(location.brokers ? ["--brokers", location.brokers] : []),
     ...(location.dataFolder ? ["--data", location.dataFolder] : []),
     ...(location.namespace === "hailstream" ? [] : ["--namespace", location.namespace]),
+    ...(downloads.cacheFolder ? ["--cache", downloads.cacheFolder] : []),
+    ...(downloads.mirror ? ["--mirror", withoutSecrets(downloads.mirror)] : []),
+    ...(flags.offline ? ["--offline"] : []),
   ];
   return {
     sources,
     ...namespaceRequestOf(flags),
-    downloads: downloadOptionsOf(flags),
+    downloads,
     read: { service, times, dates },
     days: { from, to },
     speed: flags.speed ?? null,

@@ -1,17 +1,18 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readFile, rm } from "node:fs/promises";
-import { join } from "node:path";
-import { InputError, messageOf } from "../errors.ts";
+import { join, resolve } from "node:path";
+import { unescape as unescapePath } from "node:querystring";
+import { InputError } from "../errors.ts";
 import { defaultCacheFolder } from "../files/cache.ts";
 import { describeForeignFile, isParquet, isZip } from "../files/kinds.ts";
 import { writeAtomically } from "../files/write.ts";
 import type { Reporter } from "../reporter.ts";
-import { download, RefusedError, request, shown } from "./http.ts";
+import { ask, download, RefusedError, TransferError } from "./http.ts";
 import { fileNameOf, type OfficialMonth, sourceOf } from "./months.ts";
+import { shown, withoutCredentials } from "./secrets.ts";
 
 const TLC = "https://d37ci6vzurychx.cloudfront.net";
-const QUESTION_MS = 10_000;
 
 export interface DownloadOptions {
   cacheFolder?: string;
@@ -20,7 +21,7 @@ export interface DownloadOptions {
 }
 
 /** TLC's server answers 403, not 404, for a month that it does not have. */
-const isAbsent = (status: number) => status === 403 || status === 404;
+const isAbsent = (status: number | undefined) => status === 403 || status === 404;
 
 /** Gives the path in the cache of whatever it is asked for, and downloads only what is not there. */
 export class Downloader {
@@ -31,22 +32,23 @@ export class Downloader {
     private readonly reporter: Reporter,
     private readonly signal: AbortSignal,
   ) {
-    this.cacheFolder = options.cacheFolder ?? defaultCacheFolder();
+    this.cacheFolder = resolve(options.cacheFolder ?? defaultCacheFolder());
   }
 
   /** Asks without downloading. Only a clear no counts: any other trouble is left to the download, which retries. */
-  async isPublished(month: OfficialMonth): Promise<boolean> {
+  async isAvailable(month: OfficialMonth): Promise<boolean> {
     const { address, path } = this.official(`trip-data/${fileNameOf(month)}`);
     if (existsSync(path)) return true;
-    if (this.options.offline) {
-      if (month.isOptional) return false;
-      throw offlineError(sourceOf(month), address);
-    }
-    return !isAbsent((await headOf(address))?.status ?? 200);
+    return !this.options.offline && !isAbsent((await ask(address, this.signal))?.status);
   }
 
-  notPublishedError(month: OfficialMonth): InputError {
+  get whyUnavailable(): string {
+    return this.options.offline ? "not in the cache" : "not published yet";
+  }
+
+  unavailableError(month: OfficialMonth): InputError {
     const { address } = this.official(`trip-data/${fileNameOf(month)}`);
+    if (this.options.offline) return offlineError(sourceOf(month), address);
     return new InputError(
       `${sourceOf(month)} is not published, since there is no ${shown(address)}: TLC runs about two months behind, so choose an earlier month.`,
     );
@@ -56,45 +58,46 @@ export class Downloader {
     const { address, path } = this.official(`trip-data/${fileNameOf(month)}`);
     if (existsSync(path)) return path;
     await this.fetch(sourceOf(month), address, path, isParquet).catch((error) => {
-      throw error instanceof RefusedError && isAbsent(error.status) ? this.notPublishedError(month) : error;
+      throw error instanceof RefusedError && isAbsent(error.status) ? this.unavailableError(month) : error;
     });
     return path;
-  }
-
-  get cachedOutlines(): string | undefined {
-    const { path } = this.official("misc/taxi_zones.zip");
-    return existsSync(path) ? path : undefined;
   }
 
   async outlines(): Promise<string> {
     const { address, path } = this.official("misc/taxi_zones.zip");
     if (existsSync(path)) return path;
-    await this.fetch("it", address, path, isZip).catch((error) => {
-      if (this.signal.aborted) throw error;
-      const why = this.options.offline
-        ? "--offline forbids it"
-        : (/\((.*)\)|(answers \d+)/.exec(messageOf(error))?.slice(1).find(Boolean) ?? "it is something else");
-      throw new InputError(
+    const failure = (why: string) =>
+      new InputError(
         `Zone outlines are needed, and ${shown(address)} could not be downloaded (${why}): name a copy with --zones FILE.`,
       );
+    if (this.options.offline) throw failure("--offline or HAILSTREAM_OFFLINE forbids it");
+    await this.fetch("The file", address, path, isZip).catch((error) => {
+      if (error instanceof RefusedError) throw failure(`it ${error.why}`);
+      throw error instanceof TransferError ? failure(error.why) : error;
     });
     return path;
   }
 
-  /** What an address holds may change, so a cached copy is used only while the server gives it the same version. */
+  /** The copy keeps the file's name, which may tell its service and month. */
   async address(address: URL): Promise<string> {
-    const path = join(
-      this.cacheFolder,
-      "addresses",
-      createHash("sha256").update(address.href).digest("hex").slice(0, 32),
-    );
-    if (existsSync(path)) {
-      const head = this.options.offline ? undefined : await headOf(address);
-      if (!head?.ok || versionOf(head.headers) === (await readFile(`${path}.version`, "utf8").catch(() => undefined)))
-        return path;
-    }
-    await writeAtomically(`${path}.version`, versionOf(await this.fetch("The file", address, path)));
+    const key = createHash("sha256").update(withoutCredentials(address).href).digest("hex").slice(0, 32);
+    const folder = join(this.cacheFolder, "addresses", key);
+    const [path, versionPath] = [join(folder, fileNameIn(address)), `${folder}.version`];
+    if (existsSync(path) && (await this.mayUseCopy(address, versionPath))) return path;
+    await writeAtomically(versionPath, versionOf(await this.fetch("The file", address, path)));
     return path;
+  }
+
+  /** What an address holds may change, so the server must vouch for a copy, unless it cannot be asked. */
+  private async mayUseCopy(address: URL, versionPath: string): Promise<boolean> {
+    if (this.options.offline) return true;
+    const answer = await ask(address, this.signal);
+    if (!answer) {
+      this.reporter.warn(`${shown(address)} does not answer, so the copy in the cache is used.`);
+      return true;
+    }
+    const version = await readFile(versionPath, "utf8").catch(() => "");
+    return answer.ok && version !== "" && version === versionOf(answer.headers);
   }
 
   /** For a download that turns out damaged, so that the next call does not meet it again. */
@@ -103,7 +106,8 @@ export class Downloader {
   }
 
   private official(relativePath: string) {
-    const address = new URL(`${(this.options.mirror ?? TLC).replace(/\/+$/, "")}/${relativePath}`);
+    const address = new URL(this.options.mirror ?? TLC);
+    address.pathname = `${address.pathname.replace(/\/+$/, "")}/${relativePath}`;
     return { address, path: join(this.cacheFolder, relativePath) };
   }
 
@@ -117,7 +121,7 @@ export class Downloader {
     const checkHead = (head: Buffer) => {
       if (!isRightKind || head.length < 4 || isRightKind(head)) return;
       const kind = describeForeignFile(head)?.split(/[:,]/)[0] ?? "another kind of file";
-      throw new InputError(`${shown(address)} sends ${kind}: check --mirror, and any proxy or login page in between.`);
+      throw new RefusedError(address, `sends ${kind}`, "check --mirror, and any proxy or login page in between");
     };
     return download({ address, path, checkHead, reporter: this.reporter, signal: this.signal });
   }
@@ -129,8 +133,10 @@ function offlineError(what: string, address: URL): InputError {
   );
 }
 
-function headOf(address: URL): Promise<Response | undefined> {
-  return request(address, { method: "HEAD", signal: AbortSignal.timeout(QUESTION_MS) }).catch(() => undefined);
+/** A name that is safe on any disk. */
+function fileNameIn(address: URL): string {
+  const name = unescapePath(address.pathname.split("/").at(-1) || address.hostname);
+  return name.replace(/[\p{Cc}/\\:*?"<>|]/gu, "_").slice(-80);
 }
 
 function versionOf(headers: Headers): string {

@@ -1,40 +1,59 @@
+import { readdir, rm, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { unescape as unescapeText } from "node:querystring";
 import pRetry, { AbortError } from "p-retry";
 import { codeOf, InputError, messageOf } from "../errors.ts";
 import { writeAtomically } from "../files/write.ts";
 import type { Reporter } from "../reporter.ts";
 import { untilAborted } from "../signals.ts";
+import { shown, withoutCredentials } from "./secrets.ts";
 
 const RETRIES = 4;
 const FIRST_RETRY_MS = 300;
 const STALL_MS = 30_000;
+const QUESTION_MS = 10_000;
 const PROGRESS_MS = 3000;
 
-/** The server has answered that it has no such file, or will not give it. */
+/** The server has answered, but not with the file, and asking again would not help. */
 export class RefusedError extends InputError {
   constructor(
     address: URL,
-    readonly status: number,
+    readonly why: string,
+    cure: string,
+    readonly status?: number,
   ) {
-    super(`${shown(address)} answers ${status}: check the address.`);
+    super(`${shown(address)} ${why}: ${cure}.`);
   }
 }
 
-/** An address without its credentials or its query, which may hold a token. */
-export function shown(address: URL): string {
-  return address.origin + address.pathname;
+/** Every attempt has failed. */
+export class TransferError extends Error {
+  constructor(
+    address: URL,
+    readonly why: string,
+  ) {
+    super(`${shown(address)} could not be downloaded (${why}): check the network, and try again.`);
+  }
 }
 
-export function request(
-  address: URL,
-  init: { method?: string; headers?: Record<string, string>; signal: AbortSignal },
-): Promise<Response> {
-  const bare = new URL(address);
-  [bare.username, bare.password] = ["", ""];
-  const credentials = decodeURIComponent(`${address.username}:${address.password}`);
-  const authorization = address.username
-    ? { authorization: `Basic ${Buffer.from(credentials).toString("base64")}` }
-    : undefined;
-  return fetch(bare, { ...init, headers: { ...init.headers, ...authorization } });
+function request(address: URL, method: "HEAD" | "GET", signal: AbortSignal): Promise<Response> {
+  const credentials = Buffer.from(unescapeText(`${address.username}:${address.password}`)).toString("base64");
+  const headers = address.username || address.password ? { authorization: `Basic ${credentials}` } : undefined;
+  return fetch(withoutCredentials(address), { method, headers, signal });
+}
+
+/** Asks about a file without downloading it. Gives undefined where the server does not answer. */
+export async function ask(address: URL, signal: AbortSignal): Promise<Response | undefined> {
+  const answer = await untilAborted([signal, AbortSignal.timeout(QUESTION_MS)], async (either) => {
+    const head = await request(address, "HEAD", either).catch(() => undefined);
+    if (head?.ok) return head;
+    // Simple servers and signed addresses take no HEAD.
+    const response = await request(address, "GET", either);
+    await response.body?.cancel();
+    return response;
+  }).catch(() => undefined);
+  signal.throwIfAborted();
+  return answer;
 }
 
 export interface Transfer {
@@ -49,6 +68,7 @@ export interface Transfer {
 /** Downloads to `path`, which holds the whole file or does not exist. Gives the response's headers. */
 export async function download(transfer: Transfer): Promise<Headers> {
   const { address, reporter, signal } = transfer;
+  await removeAbandonedParts(transfer.path);
   try {
     return await pRetry(() => attempt(transfer), {
       retries: RETRIES,
@@ -58,9 +78,18 @@ export async function download(transfer: Transfer): Promise<Headers> {
     });
   } catch (error) {
     if (error instanceof InputError || signal.aborted) throw error;
-    throw new Error(
-      `${shown(address)} could not be downloaded (${messageOf(error)}): check the network, or name another source with --mirror.`,
-    );
+    throw new TransferError(address, messageOf(error));
+  }
+}
+
+/** A process that is killed leaves its part behind. One that is alive never leaves it untouched for this long. */
+async function removeAbandonedParts(path: string): Promise<void> {
+  for (const name of await readdir(dirname(path)).catch(() => [])) {
+    if (!name.startsWith(`${basename(path)}.`) || !name.endsWith(".partial")) continue;
+    const part = join(dirname(path), name);
+    await stat(part)
+      .then(({ mtimeMs }) => (Date.now() - mtimeMs > 2 * STALL_MS ? rm(part) : undefined))
+      .catch(() => {});
   }
 }
 
@@ -69,11 +98,13 @@ async function attempt({ address, path, checkHead, reporter, signal }: Transfer)
   const watchdog = setTimeout(() => stalled.abort(new Error(`no data for ${STALL_MS / 1000} seconds`)), STALL_MS);
   try {
     return await untilAborted([signal, stalled.signal], async (either) => {
-      const response = await request(address, { signal: either });
+      const response = await request(address, "GET", either);
       if (!response.ok || !response.body) {
         await response.body?.cancel();
-        const mayPass = response.status >= 500 || response.status === 408 || response.status === 429;
-        throw mayPass ? new Error(`it answers ${response.status}`) : new RefusedError(address, response.status);
+        const { status } = response;
+        if (status >= 500 || status === 408 || status === 429) throw new Error(`it answers ${status}`);
+        const cure = status === 401 ? "give the right name and password in the address" : "check the address";
+        throw new RefusedError(address, `answers ${status}`, cure, status);
       }
       const noteProgress = progressNotes(address, response, reporter);
       // fetch itself fails where the body is shorter than its announced length.

@@ -1,8 +1,9 @@
 import { Downloader, type DownloadOptions } from "../downloads/downloader.ts";
+import { InputError } from "../errors.ts";
 import { type Namespace, openExistingNamespace, openOrCreateNamespace } from "../namespace/namespace.ts";
 import { storedOutlines, storeOutlines } from "../namespace/stored-outlines.ts";
 import type { Days } from "../replay/days.ts";
-import { closeReader, createReader, type Reader } from "../replay/reader.ts";
+import { Reader } from "../replay/reader.ts";
 import type { ReadOptions } from "../replay/reading/check-file.ts";
 import { replayFiles } from "../replay/replay.ts";
 import { type FileGroup, fileGroupsOf } from "../replay/sources.ts";
@@ -34,7 +35,7 @@ export async function withReplay<Result>(
   work: (namespace: Namespace, send: Send) => Promise<Result>,
 ): Promise<Result> {
   const { location, settings } = request;
-  const reader = createReader(reporter);
+  const reader = new Reader(reporter);
   const ended = new AbortController();
   const downloader = new Downloader(request.downloads, reporter, ended.signal);
   const options = { ...request.read, thorough: Boolean(location.dataFolder ?? location.brokers) };
@@ -49,7 +50,7 @@ export async function withReplay<Result>(
     return await work(namespace, sender(namespace, request, { reader, downloader, groups, first: first.value }));
   } finally {
     ended.abort();
-    await Promise.all([closeReader(reader), namespace?.close()]);
+    await Promise.all([reader.close(), namespace?.close()]);
   }
 }
 
@@ -61,7 +62,14 @@ async function missingOutlines(
   downloader: Downloader,
 ): Promise<Outline[] | undefined> {
   if (!files.some(hasCoordinates) || (namespace && (await storedOutlines(namespace)))) return undefined;
-  return outlinesOf({ zonesPath: await downloader.outlines() });
+  const zonesPath = await downloader.outlines();
+  return outlinesOf({ zonesPath }).catch(async (error) => {
+    await downloader.forget(zonesPath);
+    throw new InputError(
+      `The download of ${DOWNLOADED} is damaged, and was removed from the cache: try again, or name a copy with --zones FILE.`,
+      { cause: error },
+    );
+  });
 }
 
 interface Checked {

@@ -131,7 +131,10 @@ function alreadySent(file: FileFacts, days: Days, finished: ReplayFile[]): Repla
 
 /** A position means nothing in another order, so only the same files, days, reading and pacing may resume. */
 function resumed(call: Call, files: FileFacts[], replay: Replay, entries: ReplayFile[], named: ReplayFile): Claim {
-  const inOrder = entries.flatMap((entry) => files.filter(({ hash }) => hash === entry.hash));
+  // A file's name may give its service and month, which must not change halfway.
+  const inOrder = entries.flatMap(({ hash, service, month }) =>
+    files.filter((file) => file.hash === hash && file.service === service && monthOf(file) === month),
+  );
   const flags = [...flagsOfDays(named), ...named.reading];
   const isSame =
     inOrder.length === entries.length &&

@@ -12,6 +12,7 @@ import { Workspace } from "./workspace.ts";
 
 const files = new Map<string, TripFile>();
 let opening: Promise<Workspace> | undefined;
+let checking: Promise<unknown> | undefined;
 let current: { shipments: AsyncGenerator<Shipment>; stop: AbortController } | undefined;
 
 function workspace(): Promise<Workspace> {
@@ -32,9 +33,9 @@ async function endShipments(): Promise<void> {
 
 const functions = {
   async checkFile(local: LocalFile, options: ReadOptions): Promise<FileFacts[]> {
-    return (await tripFilesIn(local, { workspace: await workspace(), options, reporter: threadReporter })).map(
-      remember,
-    );
+    const found = workspace().then((workspace) => tripFilesIn(local, { workspace, options, reporter: threadReporter }));
+    checking = found.catch(() => {});
+    return (await found).map(remember);
   },
 
   async checkSample(): Promise<FileFacts> {
@@ -62,9 +63,7 @@ const functions = {
 
   /** DuckDB must be idle before its thread ends. */
   async close(): Promise<void> {
-    (await opening)?.interrupt();
-    await endShipments();
-    await (await opening)?.close();
+    await (await opening)?.close(Promise.all([checking, endShipments()]));
   },
 };
 export type ReaderFunctions = typeof functions;

@@ -3,13 +3,21 @@ import { Thread } from "../threads.ts";
 import type { ReaderFunctions } from "./reader-thread.ts";
 
 /** Checks trip files, and turns them into records that are ready to commit. */
-export type Reader = Thread<ReaderFunctions>;
+export class Reader {
+  private readonly thread: Thread<ReaderFunctions>;
+  private isClosed = false;
 
-export function createReader(reporter: Reporter): Reader {
-  return new Thread("src/replay/reader-thread.js", reporter);
-}
+  constructor(reporter: Reporter) {
+    this.thread = new Thread("src/replay/reader-thread.js", reporter);
+  }
 
-/** Also removes its temporary files. */
-export async function closeReader(reader: Reader): Promise<void> {
-  await reader.call("close").finally(() => reader.stop());
+  /** A check that nobody waits for any more must not start a new thread, which would keep the process alive. */
+  readonly call: Thread<ReaderFunctions>["call"] = (name, ...args) =>
+    this.isClosed ? Promise.reject(new Error("The reader is closed.")) : this.thread.call(name, ...args);
+
+  /** Also removes its temporary files. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.thread.call("close").finally(() => this.thread.stop());
+  }
 }

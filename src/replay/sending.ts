@@ -38,6 +38,7 @@ export async function send(
     const outbox = new Outbox(namespace);
     outbox.emit(topics.replays, progress, { key: replay.id });
     await writer.commit({ batches: [...batches.map(withBuffers), ...outbox.take()] });
+    namespace.reporter.debug(`Committed ${position.sentTrips} trips of the replay ${replay.id}.`);
     onCommit(progress);
   }
 }

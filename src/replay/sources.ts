@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { unescape as unescapePath } from "node:querystring";
+import { basename } from "node:path";
 import type { Downloader } from "../downloads/downloader.ts";
-import { shown } from "../downloads/http.ts";
 import { fileNameOf, type OfficialMonth, officialMonthsOf, sourceOf } from "../downloads/months.ts";
+import { shown, withoutSecrets } from "../downloads/secrets.ts";
 import { InputError } from "../errors.ts";
 import type { Reporter } from "../reporter.ts";
 import { localFilesOf } from "./local-files.ts";
@@ -10,6 +10,8 @@ import type { Reader } from "./reader.ts";
 import type { ReadOptions } from "./reading/check-file.ts";
 import type { LocalFile } from "./reading/local-file.ts";
 import type { FileFacts } from "./trip-file.ts";
+
+const QUESTIONS_AT_ONCE = 12;
 
 export interface SourceTools {
   reader: Reader;
@@ -39,7 +41,7 @@ export async function* fileGroupsOf(
   const rowless: string[] = [];
   for (const { source } of named.filter(({ months }) => !months)) {
     const found = await checkSource(source, tools);
-    if (found.length === 0) rowless.push(source);
+    if (found.length === 0) rowless.push(withoutSecrets(source));
     files.push(...found);
   }
   const months = await publishedOnly(
@@ -50,8 +52,9 @@ export async function* fileGroupsOf(
     for (const month of months.splice(0))
       files.push(...(await checkMonth(month, tools.downloader.month(month), tools)));
   if (files.length + months.length === 0) {
+    const names = sources.map(withoutSecrets).join(" and ");
     throw new InputError(
-      `${sources.join(" and ")} ${sources.length > 1 ? "have" : "has"} no rows of trips: export or download the trips again.`,
+      `${names} ${sources.length > 1 ? "have" : "has"} no rows of trips: export or download the trips again.`,
     );
   }
 
@@ -63,28 +66,29 @@ export async function* fileGroupsOf(
     return path;
   };
   let downloading = downloadAhead(months[0]);
-  if (files.length > 0) yield { files, groupsToCome: months.length };
   for (const [index, month] of months.entries()) {
     const checked = await checkMonth(month, downloading!, tools);
     downloading = downloadAhead(months[index + 1]);
+    // The other files wait for the first month, so that a mirror that does not work stops the call in time.
+    if (index === 0 && files.length > 0) yield { files, groupsToCome: months.length };
     yield { files: checked, groupsToCome: months.length - index - 1 };
   }
+  if (months.length === 0) yield { files, groupsToCome: 0 };
 }
 
 async function checkSource(source: string, tools: SourceTools): Promise<FileFacts[]> {
   if (source === "sample") return [await tools.reader.call("checkSample")];
   if (/^https?:\/\//i.test(source)) {
-    if (!URL.canParse(source)) throw new InputError(`${source} is not an address: check its spelling.`);
+    if (!URL.canParse(source)) throw new InputError(`${withoutSecrets(source)} is not an address: check its spelling.`);
     const address = new URL(source);
-    const name = unescapePath(address.pathname.split("/").at(-1) || address.hostname);
     const path = await tools.downloader.address(address);
-    return checkDownload(
-      { path, name, source: shown(address) + address.search, shownName: shown(address), kind: "named" },
-      tools,
-    );
+    const shownName = shown(address);
+    // The ledger must hold no password or token, so an address that may have one is named again by its copy.
+    const again = address.href === shownName ? shownName : path;
+    return checkDownload({ path, name: basename(path), source: again, shownName, kind: "named" }, tools);
   }
   if (/^\w+:\/\//.test(source))
-    throw new InputError(`${source} is neither a file nor an http(s) address: download it first.`);
+    throw new InputError(`${withoutSecrets(source)} is neither a file nor an http(s) address: download it first.`);
   const files: FileFacts[] = [];
   for (const file of await localFilesOf(source))
     files.push(...(await tools.reader.call("checkFile", file, tools.options)));
@@ -100,19 +104,25 @@ async function checkDownload(file: LocalFile, { reader, options, downloader }: S
   try {
     return await reader.call("checkFile", file, options);
   } catch (error) {
+    // Unless a flag would settle it, the download itself may be at fault.
     if (error instanceof InputError && !error.message.includes("--")) await downloader.forget(file.path);
     throw error;
   }
 }
 
 async function publishedOnly(months: OfficialMonth[], { downloader, reporter }: SourceTools): Promise<OfficialMonth[]> {
+  const needed = new Set(months.filter(({ isOptional }) => !isOptional).map(sourceOf));
   const distinct = [...new Map(months.map((month) => [sourceOf(month), month])).values()];
   // One month alone is downloaded at once, which tells as much as asking.
-  const published =
-    distinct.length > 1 ? await Promise.all(distinct.map((month) => downloader.isPublished(month))) : [true];
-  const absent = distinct.filter((_, index) => !published[index]);
-  const needed = absent.find(({ isOptional }) => !isOptional);
-  if (needed) throw downloader.notPublishedError(needed);
-  if (absent.length > 0) reporter.info(`Skipping ${absent.map(sourceOf).join(", ")}: not published yet.`);
-  return distinct.filter((_, index) => published[index]);
+  if (distinct.length === 1) return distinct;
+  const absent: OfficialMonth[] = [];
+  for (let start = 0; start < distinct.length; start += QUESTIONS_AT_ONCE) {
+    const asked = distinct.slice(start, start + QUESTIONS_AT_ONCE);
+    const published = await Promise.all(asked.map((month) => downloader.isAvailable(month)));
+    absent.push(...asked.filter((_, index) => !published[index]));
+    const missed = absent.find((month) => needed.has(sourceOf(month)));
+    if (missed) throw downloader.unavailableError(missed);
+  }
+  if (absent.length > 0) reporter.info(`Skipping ${absent.map(sourceOf).join(", ")}: ${downloader.whyUnavailable}.`);
+  return distinct.filter((month) => !absent.includes(month));
 }

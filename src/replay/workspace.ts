@@ -3,9 +3,12 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 
+const INTERRUPT_MS = 20;
+
 /** A replay's DuckDB, and a temporary folder for unpacked files and for sorts that spill. */
 export class Workspace {
   private files = 0;
+  private isClosing = false;
   private readonly connections = new Set<DuckDBConnection>();
 
   private constructor(
@@ -30,6 +33,7 @@ export class Workspace {
 
   /** A connection streams one result at a time, so each reader takes its own. */
   async connect(): Promise<DuckDBConnection> {
+    this.assertOpen();
     const connection = await this.duckdb.connect();
     this.connections.add(connection);
     return connection;
@@ -40,9 +44,16 @@ export class Workspace {
     connection.closeSync();
   }
 
-  /** Breaks off every running query, such as a long sort. */
-  interrupt(): void {
-    for (const connection of this.connections) connection.interrupt();
+  /** Passes chunks on until the workspace closes, so that a pass over a large file does not hold up a stop. */
+  async *whileOpen<Chunk>(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
+    for await (const chunk of chunks) {
+      this.assertOpen();
+      yield chunk;
+    }
+  }
+
+  assertOpen(): void {
+    if (this.isClosing) throw new Error("The replay has stopped.");
   }
 
   async query(sql: string): Promise<unknown[][]> {
@@ -69,7 +80,13 @@ export class Workspace {
     return sqlText(plain);
   }
 
-  async close(): Promise<void> {
+  /** Breaks off the work under way, such as a long sort. An interrupt misses a query that has yet to start. */
+  async close(work: Promise<unknown> = Promise.resolve()): Promise<void> {
+    this.isClosing = true;
+    const interrupts = setInterval(() => {
+      for (const connection of this.connections) connection.interrupt();
+    }, INTERRUPT_MS);
+    await work.finally(() => clearInterval(interrupts));
     this.duckdb.closeSync();
     await rm(this.folder, { recursive: true, force: true });
   }

@@ -22,6 +22,8 @@ export async function tripFilesIn(file: LocalFile, checking: Checking, isMember 
   try {
     return await check(file, checking, isMember);
   } catch (error) {
+    // A check that was broken off says nothing about the file.
+    checking.workspace.assertOpen();
     if (file.kind !== "doubtful" || !(error instanceof InputError)) throw error;
     checking.reporter.warn(`Left out: ${messageOf(error)}`);
     return [];
@@ -38,7 +40,8 @@ async function check(file: LocalFile, checking: Checking, isMember: boolean): Pr
     return [];
   }
   if (!isZip(content.head)) {
-    const checked = await checkFile(workspace, { ...file, path }, content, options, reporter);
+    const chunks = () => workspace.whileOpen(content.chunks());
+    const checked = await checkFile(workspace, { ...file, path }, { ...content, chunks }, options, reporter);
     return checked ? [checked] : [];
   }
   if (isMember || content.gzipped)
@@ -50,9 +53,14 @@ async function check(file: LocalFile, checking: Checking, isMember: boolean): Pr
 async function seekable({ path, shownName }: LocalFile, workspace: Workspace): Promise<{ path: string; size: number }> {
   try {
     const found = await stat(path);
-    if (!found.isFIFO()) return { path, size: found.size };
+    // A program that starts this one may feed it through a socket, which cannot be opened by name.
+    const isInputSocket = path === "/dev/stdin" && found.isSocket();
+    if (!found.isFIFO() && !isInputSocket) return { path, size: found.size };
     const copy = workspace.newFilePath();
-    await writeFile(copy, createReadStream(path));
+    await writeFile(
+      copy,
+      workspace.whileOpen(createReadStream(path, isInputSocket ? { fd: 0, autoClose: false } : {})),
+    );
     return { path: copy, size: (await stat(copy)).size };
   } catch (error) {
     throw unreadableFileError(shownName, error);
@@ -78,7 +86,8 @@ async function membersOf(archive: LocalFile, archiveBytes: number, checking: Che
     const unpackedSoFar = { bytes: 0 };
     for (const { name, baseName, open } of members) {
       const path = checking.workspace.newFilePath();
-      await writeFile(path, unpacked(await open(), archiveBytes, archive.shownName, unpackedSoFar));
+      const content = unpacked(await open(), archiveBytes, archive.shownName, unpackedSoFar);
+      await writeFile(path, checking.workspace.whileOpen(content));
       const kind = members.length === 1 ? archive.kind : memberKindOf(baseName)!;
       const member = {
         path,

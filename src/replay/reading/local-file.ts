@@ -13,5 +13,7 @@ export interface LocalFile {
 /** Whether to read a file that nobody has named. */
 export function memberKindOf(name: string): LocalFile["kind"] | undefined {
   if (/\.(parquet|parq|pq|csv|tsv|tab|gz|zip)$|^part-[^.]*$/i.test(name)) return "found";
+  // A checksum, or a download that is still under way.
+  if (/\.(crc|md5|sha\d*|part|partial|crdownload|tmp)$/i.test(name)) return undefined;
   return /\.(txt|xlsx?|zst|bz2|xz|7z)$|_tripdata_/i.test(name) ? "doubtful" : undefined;
 }

@@ -1,0 +1,15 @@
+/** An address without its credentials or its query, which may hold a token. */
+export function shown(address: URL): string {
+  return address.origin + address.pathname;
+}
+
+/** The same for any source as it was typed, also an address that does not parse because of a slash in its password. */
+export function withoutSecrets(source: string): string {
+  return /^\w+:\/\//.test(source) ? source.replace(/\/\/.*@/s, "//").replace(/[?#].*/s, "") : source;
+}
+
+export function withoutCredentials(address: URL): URL {
+  const bare = new URL(address);
+  [bare.username, bare.password] = ["", ""];
+  return bare;
+}
