@@ -1,0 +1,94 @@
+import { readFileSync, utimesSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { Downloader } from "../../src/downloads/downloader.ts";
+import { silentReporter } from "../../src/reporter.ts";
+import { scratchFile } from "../support/scratch.ts";
+import { monthPath, startMirror } from "./mirror.ts";
+
+const JANUARY = { service: "yellow" as const, month: "2025-01", isOptional: false };
+const PATH = monthPath("2025-01");
+const BYTES = `PAR1${"x".repeat(5000)}`;
+
+function downloaderOf({ url, cache }, { signal = new AbortController().signal, ...options } = {}) {
+  return new Downloader({ mirror: url, cacheFolder: cache, ...options }, silentReporter, signal);
+}
+
+function cutOff(_request, response) {
+  response.writeHead(200, { "content-length": BYTES.length }).write(BYTES.slice(0, 100), () => response.destroy());
+}
+
+describe("a download", () => {
+  it("is tried again after a server's error and a cut-off transfer, and then comes from the cache", async () => {
+    const answers = [(_, response) => response.writeHead(503).end(), cutOff, (_, response) => response.end(BYTES)];
+    const mirror = await startMirror({ [PATH]: (...exchange) => answers.shift()(...exchange) });
+    const path = await downloaderOf(mirror).month(JANUARY);
+    expect(readFileSync(path, "utf8")).toBe(BYTES);
+    expect(await downloaderOf(mirror).month(JANUARY)).toBe(path);
+    expect(mirror.requests).toHaveLength(3);
+  });
+
+  it("leaves nothing in the cache when every transfer is cut off", async () => {
+    const mirror = await startMirror({ [PATH]: cutOff });
+    await expect(downloaderOf(mirror).month(JANUARY)).rejects.toThrow(`${mirror.url}${PATH} could not be downloaded`);
+    expect(mirror.requests).toHaveLength(5);
+    expect(mirror.cached()).toEqual([]);
+  });
+
+  it("removes the part that a killed process left, but not that of a live one", async () => {
+    const mirror = await startMirror({ [PATH]: BYTES });
+    utimesSync(scratchFile(`${PATH}.1.partial`, "PAR1", mirror.cache), 0, 0);
+    scratchFile(`${PATH}.2.partial`, "PAR1", mirror.cache);
+    await downloaderOf(mirror).month(JANUARY);
+    expect(mirror.cached().sort()).toEqual([PATH.slice(1), `${PATH.slice(1)}.2.partial`]);
+  });
+
+  it("keeps no login page, and does not ask for it again", async () => {
+    const mirror = await startMirror({ [PATH]: "<!DOCTYPE html><title>Sign in</title>" });
+    await expect(downloaderOf(mirror).month(JANUARY)).rejects.toThrow("sends a web page: check --mirror");
+    expect([mirror.requests.length, mirror.cached()]).toEqual([1, []]);
+  });
+
+  it("names --cache where that cannot be written", async () => {
+    const mirror = await startMirror({ [PATH]: BYTES });
+    const downloader = downloaderOf({ ...mirror, cache: scratchFile("a-file", "") });
+    await expect(downloader.month(JANUARY)).rejects.toThrow("choose another folder with --cache");
+  });
+});
+
+describe("asking whether a month is published", () => {
+  it("works on a server that takes no HEAD", async () => {
+    const answer = (status) => (request, response) =>
+      response.writeHead(request.method === "HEAD" ? 405 : status).end();
+    const downloader = downloaderOf(await startMirror({ [PATH]: answer(200), [monthPath("2025-02")]: answer(403) }));
+    expect(await downloader.isAvailable(JANUARY)).toBe(true);
+    expect(await downloader.isAvailable({ ...JANUARY, month: "2025-02" })).toBe(false);
+  });
+
+  it("ends at a stop, without waiting for the answer", async () => {
+    const stop = new AbortController();
+    const mirror = await startMirror({ [PATH]: () => stop.abort(new Error("stopped")) });
+    await expect(downloaderOf(mirror, { signal: stop.signal }).isAvailable(JANUARY)).rejects.toThrow("stopped");
+  });
+});
+
+describe("the cached copy of an address", () => {
+  it("is used only while the server vouches for it, or cannot be asked", async () => {
+    let served = { status: 200, headers: {}, body: "" };
+    const mirror = await startMirror({
+      "/trips.csv": (_, response) => response.writeHead(served.status, served.headers).end(served.body),
+    });
+    async function whenServing(body, headers = {}, { status = 200, offline = false } = {}) {
+      served = { status, headers, body };
+      return readFileSync(await downloaderOf(mirror, { offline }).address(new URL(`${mirror.url}/trips.csv`)), "utf8");
+    }
+    expect(await whenServing("first", { etag: "1" })).toBe("first");
+    expect(await whenServing("not fetched", { etag: "1" })).toBe("first");
+    expect(await whenServing("second", { etag: "2" })).toBe("second");
+    expect(await whenServing("no version")).toBe("no version");
+    expect(await whenServing("still none")).toBe("still none");
+    await expect(whenServing("", {}, { status: 404 })).rejects.toThrow("answers 404");
+    expect(await whenServing("not fetched", {}, { offline: true })).toBe("still none");
+    mirror.close();
+    expect(await whenServing("not fetched")).toBe("still none");
+  });
+});

@@ -1,0 +1,97 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { refusalOf, runInProcess, sendInProcess } from "../support/replays.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { TRIPS_HEADER, tripsCsv } from "../support/trips.ts";
+
+const APRIL = "yellow_tripdata_2024-04.csv";
+
+describe("a namespace", () => {
+  it("takes nothing from a copy, and warns of another file of the same service and month", async () => {
+    const [text, data] = [tripsCsv(100), ["--data", scratchFolder()]];
+    const first = await sendInProcess([scratchFile(APRIL, text), scratchFile("twin.csv", text), ...data]);
+    expect(first).toMatchObject({ sent: 100, notices: [`Skipping twin.csv: it is the same as ${APRIL}.`] });
+
+    const second = await runInProcess(
+      scratchFile("copy.csv.gz", gzipSync(text)),
+      scratchFile(`${APRIL}.gz`, gzipSync(tripsCsv(10, { seed: 2 }))),
+      scratchFile("green_tripdata_2024-04.csv", tripsCsv(5, { seed: 3 })),
+      ...data,
+    );
+    expect([second.newTrips, second.summary.read]).toEqual([15, 115]);
+    expect(second.notices).toEqual([`Skipping copy.csv.gz: it was already replayed as ${APRIL}.`]);
+    expect(second.warnings).toEqual([
+      `${APRIL}.gz and ${APRIL} both hold yellow trips of 2024-04: any trip in both is counted twice.`,
+    ]);
+  });
+
+  it("adds adjoining days up to the whole file, and refuses days that overlap", async () => {
+    const edges = ["01 23:59:59", "02 00:00:00", "03 23:59:59", "04 00:00:00"].map(
+      (time) => `edge,edge,2024-04-${time},2024-04-${time},7,7,1,1,1,5,0,5\n`,
+    );
+    const file = scratchFile("trips.csv", tripsCsv(1000) + edges.join(""));
+    const flags = ["--data", scratchFolder(), "--clean", "standard,total-outlier"];
+    const middle = [file, "--from", "2024-04-02", "--to", "2024-04-03", ...flags];
+    const edgeTrips = ({ files }) => Number(/^edge,(\d+),/m.exec(files["driver-utilization.csv"])[1]);
+
+    expect(edgeTrips(await runInProcess(file, "--to", "2024-04-01", ...flags))).toBe(1);
+    expect(edgeTrips(await runInProcess(...middle))).toBe(3);
+    expect((await sendInProcess(middle)).sent).toBe(0);
+    expect(await refusalOf(file, "--from", "2024-04-03", ...flags)).toContain(
+      "already replayed with --from 2024-04-02 --to 2024-04-03, and these days overlap",
+    );
+    expect(await refusalOf(file, ...flags)).toContain("these days overlap");
+    const inParts = await runInProcess(file, "--from", "2024-04-04", ...flags);
+    expect(inParts.files).toEqual((await runInProcess(file, ...flags.slice(2))).files);
+  });
+
+  it("refuses any other call on an unfinished replay's files, with a command that finishes it", async () => {
+    const folder = join(scratchFolder(), "it's here");
+    const [april, more] = [tripsCsv(300, { drivers: 30 }), tripsCsv(300, { drivers: 30, seed: 2 })];
+    const files = [scratchFile(APRIL, april, folder), scratchFile("more.csv", more, folder)];
+    const [order, data] = [
+      ["--from", "2024-04-01", "--times", "local"],
+      ["--data", scratchFolder()],
+    ];
+    const pace = ["--speed", "50000"];
+    const begun = await sendInProcess([folder, ...order, ...pace, ...data], ({ sentTrips }, stop) => {
+      if (sentTrips > 0) stop();
+    });
+    scratchFile("newer.csv", tripsCsv(10, { seed: 3 }), folder);
+
+    const refusals = new Set();
+    for (const call of [
+      [files[1], ...order, ...pace],
+      [folder, ...order, ...pace],
+      [...files, ...order],
+      [...files, ...order.slice(2), ...pace],
+      [...files, ...order.slice(0, 2), "--times", "utc", ...pace],
+      [scratchFile("no-month.csv", april), files[1], ...order, ...pace],
+    ]) {
+      refusals.add((await refusalOf(...call, ...data)).split("must be finished first with: hailstream run ")[1]);
+    }
+    expect(refusals.size).toBe(1);
+    const words = execFileSync("sh", ["-c", `printf '%s\\n' ${[...refusals][0]}`], { encoding: "utf8" });
+    const finished = await runInProcess(...words.trimEnd().split("\n"));
+    expect(begun.sent).toBeGreaterThan(0);
+    expect(finished.newTrips).toBeGreaterThan(0);
+    expect(finished.files).toEqual((await runInProcess(...files, ...order)).files);
+  });
+});
+
+describe("trips that are spread over the files of one call", () => {
+  it.each([
+    ["driver", ["ann,2,1,1200,3000,0.2857,0,0", "bo,1,1,600,0,1.0000,0,0"]],
+    ["taxi", ["cab,3,1,1800,2400,0.4286,0,0"]],
+  ])("stay in order for each %s", async (id, rows) => {
+    const trip = (driver, from, to) => `${driver},cab,2025-01-06 ${from}:00,2025-01-06 ${to}:00,7,7,1,1,1,5,0,5`;
+    const { files } = await runInProcess(
+      scratchFile("a.csv", [TRIPS_HEADER, trip("ann", "09:00", "09:10")].join("\n")),
+      scratchFile("b.csv", [TRIPS_HEADER, trip("bo", "08:30", "08:40"), trip("ann", "08:00", "08:10")].join("\n")),
+      ...["--idle-by", id],
+    );
+    expect(files["driver-utilization.csv"].split("\n").slice(1, -1)).toEqual(rows);
+  });
+});

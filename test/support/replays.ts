@@ -1,0 +1,82 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { DuckDBInstance } from "@duckdb/node-api";
+import { Command } from "commander";
+import { parse } from "csv-parse/sync";
+import { expect } from "vitest";
+import { addLocationFlags, addSettingsFlags } from "../../src/cli/options.ts";
+import { addSourceFlags, replayRequestOf } from "../../src/cli/source-options.ts";
+import { InputError } from "../../src/errors.ts";
+import { replayJob } from "../../src/jobs/replay-job.ts";
+import { runJob } from "../../src/jobs/run-job.ts";
+import { readExport } from "./exports.ts";
+import { scratchFolder } from "./scratch.ts";
+
+/** Reads the arguments of `hailstream run`. Nothing is downloaded without `--mirror`, and never to the user's cache. */
+export function requestOf(args) {
+  const command = addLocationFlags(addSettingsFlags(addSourceFlags(new Command().argument("[source...]"))));
+  const flags = command.exitOverride().parse(args, { from: "user" }).opts();
+  const given = (name) => (command.getOptionValueSource(name) === "env" ? undefined : flags[name]);
+  const own = Object.fromEntries(Object.keys(flags).map((name) => [name, given(name)]));
+  const request = replayRequestOf("run", command.args, own);
+  const downloads = {
+    mirror: own.mirror,
+    cacheFolder: own.cache ?? scratchFolder(),
+    offline: own.offline || !own.mirror,
+  };
+  return { ...request, downloads };
+}
+
+function listener() {
+  const [notices, warnings] = [[], []];
+  const reporter = { debug() {}, info: (text) => notices.push(text), warn: (text) => warnings.push(text) };
+  return { notices, warnings, reporter };
+}
+
+/** `hailstream run` in this process. `rejected` lists the rejected trips as "rule file row". */
+export async function runInProcess(...args) {
+  const { reporter, ...said } = listener();
+  const outFolder = scratchFolder();
+  const newTrips = await runJob(
+    { ...requestOf(args), outFolder, compactEverySeconds: 5 },
+    { reporter, signal: new AbortController().signal, onProgress() {}, onFinished: async (end) => end.newTrips },
+  );
+  const files = readExport(outFolder);
+  const rejected = parse(files["rejected-trips.csv"], { from: 2 }).map((cells) => cells.slice(0, 3).join(" "));
+  return { ...said, newTrips, files, rejected, summary: JSON.parse(files["summary.json"]) };
+}
+
+/** Only sends, which is quicker. `onProgress` also gets a function that stops the replay, as a signal would. */
+export async function sendInProcess(args, onProgress = (_progress, _stop) => {}) {
+  const { reporter, ...said } = listener();
+  const stop = new AbortController();
+  let sent = 0;
+  const error = await replayJob(requestOf(args), reporter, stop.signal, (progress) => {
+    sent = progress.newTrips;
+    onProgress(progress, () => stop.abort());
+  }).then(
+    () => undefined,
+    (thrown) => thrown,
+  );
+  if (error && !stop.signal.aborted) throw Object.assign(error, { sent });
+  return { ...said, sent };
+}
+
+/** The message with which a call is refused before it has sent a trip. */
+export async function refusalOf(...args) {
+  const error = await sendInProcess(args).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(InputError);
+  expect(error.sent).toBe(0);
+  return error.message;
+}
+
+/** The bytes of a Parquet file that holds a query's rows. */
+export async function parquetOf(query) {
+  const path = join(scratchFolder(), "rows.parquet");
+  const duckdb = await DuckDBInstance.create(":memory:", { threads: "1" });
+  const connection = await duckdb.connect();
+  await connection.run(`COPY (${query}) TO '${path}'`);
+  connection.closeSync();
+  duckdb.closeSync();
+  return readFileSync(path);
+}
