@@ -11,6 +11,7 @@ const HEARTBEAT_MS = 500;
 /** How long a killed worker keeps its partitions. Brokers refuse less than 6 seconds. */
 const SESSION_TIMEOUT_MS = 7000;
 const REBALANCE_TIMEOUT_MS = 10_000;
+const REJOIN_PAUSE_MS = 50;
 const LEAVE_TIMEOUT_MS = 2000;
 
 export function partitionsIn(encodedAssignment: Buffer): TopicPartition[] {
@@ -54,6 +55,7 @@ export class GroupMember implements Membership {
       } catch (error) {
         if (signal.aborted) return;
         if (!(error instanceof LogUnavailableError)) throw error;
+        if (typeOf(error) !== "REBALANCE_IN_PROGRESS") await sleep(REJOIN_PAUSE_MS);
         if (typeOf(error) !== "UNKNOWN_MEMBER_ID") continue;
         // The group has gone on without this member, which was frozen or cut off.
         this.memberId = "";
