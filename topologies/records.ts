@@ -1,5 +1,7 @@
 // The values of the topics, as `schemas/` describes them.
 
+import type { Sums } from "../src/statistics/measures.ts";
+import type { Dimensions } from "../src/statistics/views.ts";
 import type { Daypart } from "../src/trips/dayparts.ts";
 import type { PackedColumn } from "../src/trips/packed-column.ts";
 import type { Rule } from "../src/trips/rules.ts";
@@ -77,7 +79,20 @@ export interface TripCount {
   trips: number;
 }
 
+export interface TripStats extends Sums {
+  view: string;
+  service: Service;
+  dimensions: Partial<Dimensions>;
+}
+
+export interface CubeDelta {
+  cube: string;
+  entries: Buffer;
+  texts: string[];
+}
+
 export interface StatDelta {
+  cubes: CubeDelta[];
   counts: Record<string, number>;
   examples: RejectedTrips[];
 }

@@ -108,7 +108,11 @@ function rejectionsOf(task: Task, rule: Rule) {
       if (batch.length > 0) sendBatch();
       const trips = examples.filter((trip) => !sent.has(trip));
       for (const trip of trips) sent.add(trip);
-      task.emit(topics.statDeltas, { counts: { [rule]: count }, examples: trips.length > 0 ? [{ rule, trips }] : [] });
+      task.emit(topics.statDeltas, {
+        counts: { [rule]: count },
+        cubes: [],
+        examples: trips.length > 0 ? [{ rule, trips }] : [],
+      });
       count = 0;
     },
   };

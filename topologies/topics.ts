@@ -32,6 +32,7 @@ export const topics = {
   driverUtilization: table<records.DriverUtilization>("driver-utilization", "DriverUtilization", PARTITIONED),
   boroughTrips: table<records.BoroughTrips>("borough-trips", "BoroughTrips", SINGLE),
   boroughWait: table<records.BoroughWait>("borough-wait", "BoroughWait", SINGLE),
+  tripStats: table<records.TripStats>("trip-stats", "TripStats", SINGLE),
   tripCounts: table<records.TripCount>("trip-counts", "TripCount", SINGLE),
   rejectedExamples: table<records.RejectedTrips>("rejected-examples", "RejectedTrips", SINGLE),
   tripPaths: table<records.TripPath>("trip-paths", "TripPath", SINGLE),

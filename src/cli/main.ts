@@ -11,6 +11,8 @@ import { replay } from "./replay.ts";
 import { reset } from "./reset.ts";
 import { run } from "./run.ts";
 import { serve } from "./serve.ts";
+import { stats } from "./stats.ts";
+import { zones } from "./zones.ts";
 
 const { version, description } = createRequire(import.meta.url)("#package/package.json");
 
@@ -22,7 +24,7 @@ const program = new Command("hailstream")
   .configureOutput({ outputError() {} })
   .exitOverride();
 
-for (const command of [run, replay, processCommand, serve, exportCommand, kafka, reset]) {
+for (const command of [run, replay, processCommand, serve, exportCommand, stats, zones, kafka, reset]) {
   command.copyInheritedSettings(program).hook("preAction", () => {
     command.setOptionValue("verbose", program.opts().verbose);
   });

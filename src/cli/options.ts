@@ -23,6 +23,16 @@ export function positiveNumber(text: string): number {
   throw new InvalidArgumentError("Give a number above 0.");
 }
 
+/** Takes any case, and hyphens for spaces: staten-island is Staten Island. */
+export function oneOf<Choice extends string>(choices: readonly Choice[]): (text: string) => Choice {
+  const plain = (text: string) => text.toLowerCase().replace(/[\s_-]/g, "");
+  return (text) => {
+    const choice = choices.find((one) => plain(one) === plain(text));
+    if (choice === undefined) throw new InvalidArgumentError(`Choose from ${choices.join(", ")}.`);
+    return choice;
+  };
+}
+
 function namespaceName(text: string): string {
   if (/^[a-z0-9][\w-]{0,99}$/i.test(text) || text === "") return text;
   throw new InvalidArgumentError("Give up to 100 letters, digits, hyphens and underscores.");

@@ -1,4 +1,5 @@
 import { topics } from "../../topologies/topics.ts";
+import { PROFILED_FIELDS, type ProfiledField, profileKey } from "../statistics/profile.ts";
 import { RULES, type Rule } from "../trips/rules.ts";
 import { type Results, valuesOf } from "./source.ts";
 
@@ -9,6 +10,9 @@ export interface Summary {
   sameBorough: number;
   crossBorough: number;
   unknownBorough: number;
+  /** Accepted trips by field, where not 0. */
+  missing: Partial<Record<ProfiledField, number>>;
+  impossible: Partial<Record<ProfiledField, number>>;
   /** Present where some of the trips are the built-in sample's. */
   invented?: true;
 }
@@ -20,7 +24,9 @@ export const NO_DRIVERS_NOTICE =
 export async function readSummary(results: Results): Promise<Summary> {
   const counts = await results(topics.tripCounts);
   const accepted = counts.get("accepted")?.trips ?? 0;
-  const rejected = RULES.flatMap((rule) => (counts.has(rule) ? [[rule, counts.get(rule)!.trips] as const] : []));
+  const countsOf = <Name>(names: readonly Name[], keyOf: (name: Name) => string) =>
+    names.flatMap((name) => (counts.has(keyOf(name)) ? [[name, counts.get(keyOf(name))!.trips] as const] : []));
+  const rejected = countsOf(RULES, (rule) => rule);
   const summary: Summary = {
     read: rejected.reduce((sum, [, trips]) => sum + trips, accepted),
     accepted,
@@ -28,6 +34,8 @@ export async function readSummary(results: Results): Promise<Summary> {
     sameBorough: 0,
     crossBorough: 0,
     unknownBorough: 0,
+    missing: Object.fromEntries(countsOf(PROFILED_FIELDS, (field) => profileKey("missing", field))),
+    impossible: Object.fromEntries(countsOf(PROFILED_FIELDS, (field) => profileKey("impossible", field))),
   };
   for (const { pickupBorough, dropoffBorough, trips } of await valuesOf(results, topics.boroughTrips)) {
     if (pickupBorough === "Unknown" || dropoffBorough === "Unknown") summary.unknownBorough += trips;

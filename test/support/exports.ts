@@ -4,8 +4,6 @@ import { parse } from "csv-parse/sync";
 import { expect } from "vitest";
 import { dataPath, expectedPath } from "./shared-data.ts";
 
-/** Expected files that `--out` does not write. */
-const NOT_EXPORTED = ["stats/"];
 /** A little over 0.0001, since two decimals that differ by exactly that may be further apart as doubles. */
 const DECIMAL_TOLERANCE = 0.000_100_1;
 
@@ -24,7 +22,7 @@ export function argsOfCase(name) {
 }
 
 /** Compares an export with a case's known answers. `filter` chooses among the expected files by path. */
-export function expectToMatchExpected(outFolder, caseName, filter = isExported) {
+export function expectToMatchExpected(outFolder, caseName, filter = (_name) => true) {
   const actual = readExport(outFolder);
   const expected = Object.entries(readExport(expectedPath("runs", caseName))).filter(([name]) => filter(name));
   expect(expected.length, `files to compare for ${caseName}`).toBeGreaterThan(0);
@@ -33,10 +31,6 @@ export function expectToMatchExpected(outFolder, caseName, filter = isExported) 
     if (name.endsWith(".json")) expectSameKeys(JSON.parse(actual[name]), JSON.parse(text), name);
     else expectSameRows(rowsOf(name, actual[name]), rowsOf(name, text), name);
   }
-}
-
-function isExported(name) {
-  return !NOT_EXPORTED.some((prefix) => name.startsWith(prefix));
 }
 
 /** Only the outer object may hold more keys: one more rule under `rejected` is a wrong answer. */

@@ -1,0 +1,41 @@
+import { Command, Option } from "commander";
+import { terminalReporter } from "../terminal/reporter.ts";
+import { SERVICES, type Service } from "../trips/trip.ts";
+import { BOROUGHS, type Borough } from "../zones/boroughs.ts";
+import { addLocationFlags, examples, type LocationFlags, namespaceRequestOf, oneOf, wholeNumber } from "./options.ts";
+
+interface Flags extends LocationFlags {
+  service?: Service;
+  borough?: Borough;
+  sort?: string;
+  limit?: number;
+  json?: boolean;
+  csv?: boolean;
+}
+
+export const stats = new Command("stats")
+  .description("print one view of the statistics")
+  .argument("[view]", "such as hour or pickup-zone (default: the overview, and the list of views)")
+  .option("--service <name>", `only this service: ${SERVICES.join(", ")}`, oneOf(SERVICES))
+  .option("--borough <name>", "only this borough, where the view has a place", oneOf(BOROUGHS))
+  .option("--sort <column>", "a measure such as mean_tip, highest first, or a dimension")
+  .option("--limit <n>", "only the first rows", wholeNumber(1, 1e9))
+  .addOption(new Option("--json", "print JSON").conflicts("csv"))
+  .option("--csv", "print CSV")
+  .addHelpText(
+    "after",
+    examples("stats hour --data state", "stats pickup-zone --borough Queens --sort revenue --limit 10 --data state"),
+  )
+  .action(async (view: string | undefined, flags: Flags) => {
+    const { statsJob } = await import("../jobs/stats-job.ts");
+    const { service, borough, sort, limit } = flags;
+    const format = flags.json ? "json" : flags.csv ? "csv" : "table";
+    process.stdout.write(
+      await statsJob(
+        { ...namespaceRequestOf(flags), view, service, borough, sort, limit, format },
+        terminalReporter(flags),
+      ),
+    );
+  });
+
+addLocationFlags(stats);

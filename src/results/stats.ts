@@ -1,0 +1,136 @@
+import type { TripStats } from "../../topologies/records.ts";
+import { topics } from "../../topologies/topics.ts";
+import { InputError } from "../errors.ts";
+import { MEASURE_NAMES, MEASURES, type Measure } from "../statistics/measures.ts";
+import { type Dimensions, SEASONS, VIEWS, type View } from "../statistics/views.ts";
+import type { Service } from "../trips/trip.ts";
+import type { Borough } from "../zones/boroughs.ts";
+import { boroughOfZone } from "../zones/gazetteer.ts";
+import { type Results, valuesOf } from "./source.ts";
+import { byCells, type Cell, csv, decimal, inert } from "./text-tables.ts";
+
+/** A month's file holds a few trips of the days beside it, and counting those days would lower every daily mean. */
+const STRAY_DAY_SHARE = 0.01;
+
+export type StatsRow = { service: Service } & Partial<Dimensions> &
+  Record<Measure, number | null> & {
+    trips: number;
+    /** Of the service's trips in the rows that were asked for. */
+    share: number;
+    /** Where the row is a weekday or an hour. */
+    trips_per_day?: number;
+  };
+
+export interface StatsQuery {
+  service?: Service;
+  borough?: Borough;
+  /** A dimension sorts from the lowest up, and a measure from the highest down. */
+  sort?: string;
+}
+
+export function viewNamed(name: string): View {
+  const view = VIEWS.find((one) => one.name === name.toLowerCase());
+  if (!view)
+    throw new InputError(`There is no view "${name}": choose from ${VIEWS.map((one) => one.name).join(", ")}.`);
+  return view;
+}
+
+export function assertValidQuery(view: View, { borough, sort }: StatsQuery): void {
+  if (borough && !view.dimensions.some((dimension) => /_(zone|borough)$/.test(dimension))) {
+    throw new InputError(
+      `The view ${view.name} has no place to choose a borough by: try one such as borough-hour or pickup-zone.`,
+    );
+  }
+  const columns: string[] = ["service", ...view.dimensions, ...MEASURE_NAMES];
+  if (sort !== undefined && !columns.includes(sort)) {
+    throw new InputError(
+      `The view ${view.name} has no column "${sort}" to sort by: choose from ${columns.join(", ")}.`,
+    );
+  }
+}
+
+/** A view's rows, by service and dimensions unless the query says otherwise. */
+export async function readView(results: Results, view: View, query: StatsQuery = {}): Promise<StatsRow[]> {
+  assertValidQuery(view, query);
+  const all = await valuesOf(results, topics.tripStats);
+  const chosen = all.filter(
+    (row) =>
+      row.view === view.name &&
+      row.service === (query.service ?? row.service) &&
+      (!query.borough || boroughOf(row) === query.borough),
+  );
+  const tripsOfService = new Map<Service, number>();
+  for (const { service, trips } of chosen) tripsOfService.set(service, (tripsOfService.get(service) ?? 0) + trips);
+  const isDaily = view.dimensions.includes("weekday") || view.dimensions.includes("hour");
+  const daysOf = dayCounter(isDaily ? all.filter((row) => row.view === "date") : []);
+
+  const rows = chosen.map((row) => ({
+    service: row.service,
+    ...Object.fromEntries(view.dimensions.map((dimension) => [dimension, row.dimensions[dimension]])),
+    ...(Object.fromEntries(MEASURE_NAMES.map((measure) => [measure, MEASURES[measure](row)])) as Record<
+      Measure,
+      number
+    >),
+    share: row.trips / tripsOfService.get(row.service)!,
+    ...(isDaily && { trips_per_day: row.trips / Math.max(1, daysOf(row)) }),
+  }));
+  return sorted(rows, view, query.sort);
+}
+
+function boroughOf({ dimensions }: TripStats): string {
+  return (
+    dimensions.pickup_borough ??
+    dimensions.dropoff_borough ??
+    boroughOfZone((dimensions.pickup_zone ?? dimensions.dropoff_zone)!)
+  );
+}
+
+/** Counts the days on which a row's service ran: all of them, or those of the row's weekday. */
+function dayCounter(dates: TripStats[]): (row: TripStats) => number {
+  const days = new Map<string, number>();
+  for (const service of new Set(dates.map((row) => row.service))) {
+    const own = dates.filter((row) => row.service === service).sort((a, b) => a.trips - b.trips);
+    for (const { trips, dimensions } of own) {
+      if (trips < STRAY_DAY_SHARE * own[own.length >> 1]!.trips) continue;
+      const weekday = new Date(dimensions.date!).getUTCDay() || 7;
+      for (const key of [`${service} ${weekday}`, `${service} all`]) days.set(key, (days.get(key) ?? 0) + 1);
+    }
+  }
+  return ({ service, dimensions }) => days.get(`${service} ${dimensions.weekday ?? "all"}`) ?? 0;
+}
+
+function sorted(rows: StatsRow[], view: View, sort: string | undefined): StatsRow[] {
+  const cellOf = (row: StatsRow, column: string): Cell =>
+    column === "season" ? SEASONS.indexOf(row.season!) : (row[column as keyof StatsRow] ?? null);
+  const isMeasure = MEASURE_NAMES.some((measure) => measure === sort);
+  const firstKey = (row: StatsRow) =>
+    isMeasure ? -(cellOf(row, sort!) ?? Number.NEGATIVE_INFINITY) : cellOf(row, sort ?? "service");
+  return rows
+    .map((row) => ({
+      row,
+      keys: [firstKey(row), ...["service", ...view.dimensions].map((column) => cellOf(row, column))],
+    }))
+    .sort((a, b) => byCells(a.keys, b.keys))
+    .map(({ row }) => row);
+}
+
+export function viewCsv(view: View, rows: StatsRow[]): string {
+  const dimensionCell = (value: string | number | undefined) => (typeof value === "string" ? inert(value) : value!);
+  return csv(
+    ["service", ...view.dimensions, ...MEASURE_NAMES],
+    rows.map((row) => [
+      row.service,
+      ...view.dimensions.map((dimension) => dimensionCell(row[dimension])),
+      ...MEASURE_NAMES.map((measure) => (measure === "trips" ? row.trips : decimal(row[measure]))),
+    ]),
+  );
+}
+
+/** Every view, by its path in an export. The topic is read once, so that all views are of the same moment. */
+export async function statsTables(results: Results): Promise<Record<string, string>> {
+  const snapshot = new Map(await results(topics.tripStats));
+  const frozen = (async () => snapshot) as Results;
+  const tables: Record<string, string> = {};
+  for (const view of VIEWS) tables[`stats/${view.name}.csv`] = viewCsv(view, await readView(frozen, view));
+  return tables;
+}

@@ -1,0 +1,71 @@
+import { AREAS, areaNetwork } from "../routes/areas.ts";
+import { BOROUGHS } from "../zones/boroughs.ts";
+import { linkMetres, ZONES, zoneById } from "../zones/gazetteer.ts";
+import { centreOf } from "../zones/geometry.ts";
+import type { Outline } from "../zones/outlines.ts";
+import { csv, tsv } from "./text-tables.ts";
+
+export function boroughProfiles() {
+  return BOROUGHS.filter((borough) => borough !== "Unknown").map((borough) => {
+    const zones = ZONES.filter((zone) => zone.borough === borough);
+    const area = AREAS.find((one) => one === borough);
+    const { connected, isolated } = area ? areaNetwork(area) : { connected: [], isolated: zones.map(({ id }) => id) };
+    return {
+      borough,
+      zones,
+      connected,
+      isolated,
+      squareMetres: zones.reduce((sum, zone) => sum + zone.squareMetres, 0),
+    };
+  });
+}
+
+/** Each link once, from the lower id. */
+export function links(): [zone: number, neighbour: number, metres: number][] {
+  return ZONES.flatMap((zone) =>
+    zone.neighbours
+      .filter((id) => id > zone.id)
+      .map((id): [number, number, number] => [zone.id, id, linkMetres(zone, zoneById(id)!)]),
+  );
+}
+
+/** The tables of `hailstream zones`, by file name. Only the profile needs outlines. */
+export function zoneTables(outlines: Outline[] | undefined): Record<string, string> {
+  const boroughs = boroughProfiles();
+  const idsTable = (list: "connected" | "isolated") =>
+    tsv(
+      ["borough", "location_ids"],
+      boroughs.filter((one) => one[list].length > 0).map((one) => [one.borough, one[list].join()]),
+    );
+  return {
+    "neighbours.csv": csv(["zone", "neighbour", "metres"], links()),
+    "boroughs.csv": csv(
+      ["borough", "location_count", "square_metres"],
+      boroughs.map((one) => [one.borough, one.zones.length, one.squareMetres]),
+    ),
+    "connected_locations.tsv": idsTable("connected"),
+    "isolated_locations.tsv": idsTable("isolated"),
+    ...(outlines && { "profile.csv": profileTable(outlines) }),
+  };
+}
+
+function profileTable(outlines: Outline[]): string {
+  const rows = outlines.map(({ zone, borough, polygons }) => {
+    const points = polygons.map(([outerRing]) => outerRing!.length).sort((a, b) => b - a);
+    const { longitude, latitude } = centreOf(polygons);
+    const centre = [longitude, latitude].map((degrees) => degrees.toFixed(8));
+    return [
+      zone,
+      borough,
+      ...centre,
+      polygons.length,
+      points.reduce((sum, one) => sum + one),
+      points[0]!,
+      points.join(" "),
+    ];
+  });
+  return csv(
+    ["zone", "borough", "lon", "lat", "sub_regions", "coordinates", "largest_sub_region", "sub_region_coordinates"],
+    rows,
+  );
+}

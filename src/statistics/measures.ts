@@ -1,0 +1,60 @@
+/**
+ * Whole numbers, so that the order of adding does not matter. A double holds them exactly up to 9 × 10¹⁵:
+ * four billion trips of $5,000 each come to 2 × 10¹⁵ cents.
+ */
+export interface Sums {
+  trips: number;
+  milesTrips: number;
+  centimiles: number;
+  timedTrips: number;
+  seconds: number;
+  /** These two are of the trips with a distance and a positive duration. */
+  speedCentimiles: number;
+  speedSeconds: number;
+  passengerTrips: number;
+  passengers: number;
+  fareTrips: number;
+  fareCents: number;
+  tipTrips: number;
+  tipCents: number;
+  totalTrips: number;
+  totalCents: number;
+}
+
+export function emptySums(): Sums {
+  return {
+    trips: 0,
+    milesTrips: 0,
+    centimiles: 0,
+    timedTrips: 0,
+    seconds: 0,
+    speedCentimiles: 0,
+    speedSeconds: 0,
+    passengerTrips: 0,
+    passengers: 0,
+    fareTrips: 0,
+    fareCents: 0,
+    tipTrips: 0,
+    tipCents: 0,
+    totalTrips: 0,
+    totalCents: 0,
+  };
+}
+
+const mean = (sum: number, count: number) => (count > 0 ? sum / count : null);
+
+/** A mean is over the trips that have the value, and null where none has. */
+export const MEASURES = {
+  trips: (sums: Sums) => sums.trips,
+  mean_miles: (sums: Sums) => mean(sums.centimiles / 100, sums.milesTrips),
+  mean_minutes: (sums: Sums) => mean(sums.seconds / 60, sums.timedTrips),
+  // All miles over all hours: a mean of each trip's speed would be ruled by trips of a few seconds.
+  mph: (sums: Sums) => mean(sums.speedCentimiles / 100, sums.speedSeconds / 3600),
+  mean_passengers: (sums: Sums) => mean(sums.passengers, sums.passengerTrips),
+  mean_fare: (sums: Sums) => mean(sums.fareCents / 100, sums.fareTrips),
+  mean_tip: (sums: Sums) => mean(sums.tipCents / 100, sums.tipTrips),
+  mean_total: (sums: Sums) => mean(sums.totalCents / 100, sums.totalTrips),
+  revenue: (sums: Sums) => (sums.totalTrips > 0 ? sums.totalCents / 100 : null),
+};
+export type Measure = keyof typeof MEASURES;
+export const MEASURE_NAMES = Object.keys(MEASURES) as Measure[];

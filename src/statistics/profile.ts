@@ -1,0 +1,59 @@
+import type { Column } from "../trips/block.ts";
+import type { LocatedBlock } from "../trips/located-block.ts";
+import { RANGES } from "../trips/ranges.ts";
+import { MISSING_ZONE } from "../zones/gazetteer.ts";
+
+/** The fields that a trip may lack, and their columns. */
+const COLUMN_OF_FIELD = {
+  dropoffTime: "durationSeconds",
+  pickupZone: "pickupZone",
+  dropoffZone: "dropoffZone",
+  driver: "driver",
+  taxi: "taxi",
+  vendor: "vendor",
+  base: "base",
+  passengers: "passengers",
+  miles: "centimiles",
+  rateCode: "rateCode",
+  payment: "payment",
+  fare: "fareCents",
+  tip: "tipCents",
+  total: "totalCents",
+} satisfies Record<string, Column>;
+
+export type ProfiledField = keyof typeof COLUMN_OF_FIELD;
+export const PROFILED_FIELDS = Object.keys(COLUMN_OF_FIELD) as ProfiledField[];
+
+/** The key in `trip-counts`. */
+export function profileKey(fault: "missing" | "impossible", field: ProfiledField): string {
+  return `${fault}/${field}`;
+}
+
+/** Counts the accepted trips that lack each field, and apart from them those with an impossible value in it. */
+export function profile(trips: LocatedBlock, count: (key: string, trips: number) => void): void {
+  const { accepted } = trips;
+  const impossible = RANGES.map(() => 0);
+  for (let index = 0; index < accepted.length; index++) {
+    const bits = trips.impossible[accepted[index]!]!;
+    for (let bit = 0; bits >> bit !== 0; bit++) impossible[bit]! += (bits >> bit) & 1;
+  }
+  for (const field of PROFILED_FIELDS) {
+    const impossibleTrips = impossible[RANGES.findIndex((range) => range.field === field)] ?? 0;
+    count(profileKey("impossible", field), impossibleTrips);
+    count(profileKey("missing", field), Math.max(0, withoutValue(trips, field) - impossibleTrips));
+  }
+}
+
+function withoutValue({ block, accepted, pickupPlace, dropoffPlace }: LocatedBlock, field: ProfiledField): number {
+  let trips = 0;
+  if (field === "pickupZone" || field === "dropoffZone") {
+    // Coordinates count as a place, and TLC's own id for an unknown zone does not.
+    const places = field === "pickupZone" ? pickupPlace : dropoffPlace;
+    for (let index = 0; index < accepted.length; index++) if (places[accepted[index]!] === MISSING_ZONE) trips++;
+    return trips;
+  }
+  if (!block.has(COLUMN_OF_FIELD[field])) return accepted.length;
+  const values = block.columns[COLUMN_OF_FIELD[field]];
+  for (let index = 0; index < accepted.length; index++) if (Number.isNaN(values[accepted[index]!])) trips++;
+  return trips;
+}
