@@ -115,7 +115,11 @@ export function addSettingsFlags(command: Command): Command {
     .optionsGroup("Fixed when a namespace is created:")
     .option("--clean <rules>", "none, standard (default), strict, or rules, separated by commas", parseRules)
     .addOption(new Option("--idle-by <id>", "whose idle time to follow (default: driver)").choices(IDLE_BY))
-    .option("--partitions <n>", "partitions of each large topic (default: 4)", wholeNumber(1, MAX_PARTITIONS));
+    .option(
+      "--partitions <n>",
+      "partitions of each large topic (default: 4 on Kafka, else 1)",
+      wholeNumber(1, MAX_PARTITIONS),
+    );
 }
 
 function settingsOf({ clean, idleBy, partitions }: SettingsFlags): WantedSettings {

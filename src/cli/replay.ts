@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { terminalReporter } from "../terminal/reporter.ts";
-import { count, print } from "../terminal/text.ts";
+import { counted, print } from "../terminal/text.ts";
 import {
   addLocationFlags,
   addSettingsFlags,
@@ -31,7 +31,7 @@ export const replay = new Command("replay")
     const trips = await replayJob(request, terminalReporter(flags), signal, (now) => progress.update(now)).finally(() =>
       progress.stop(),
     );
-    print([`Sent ${count(trips)} trips.`]);
+    print([`Sent ${counted(trips, "trip")}.`]);
   });
 
 addLocationFlags(addSettingsFlags(addSourceFlags(replay)));

@@ -1,5 +1,6 @@
-import type { Readable } from "node:stream";
+import { Readable } from "node:stream";
 import { promisify } from "node:util";
+import { crc32 } from "node:zlib";
 import yauzl from "yauzl";
 import { InputError, messageOf } from "../errors.ts";
 
@@ -29,7 +30,11 @@ export async function openZip(path: string, shownName = path): Promise<Zip> {
   await new Promise((resolve, reject) => {
     zip.on("entry", (entry: yauzl.Entry) => {
       if (NOT_CONTENT.test(entry.fileName)) return;
-      const open = () => openEntry(entry).catch((error) => Promise.reject(broken(error)));
+      const open = () =>
+        openEntry(entry).then(
+          (stream) => Readable.from(verified(stream, entry, broken)),
+          (error) => Promise.reject(broken(error)),
+        );
       members.push({ name: entry.fileName, bytes: entry.uncompressedSize, open });
     });
     zip.on("end", resolve);
@@ -39,4 +44,18 @@ export async function openZip(path: string, shownName = path): Promise<Zip> {
     });
   });
   return { members, close: () => zip.close() };
+}
+
+/** yauzl checks a member's size, but not its checksum. */
+async function* verified(
+  stream: Readable,
+  entry: yauzl.Entry,
+  broken: (cause: unknown) => Error,
+): AsyncGenerator<Buffer> {
+  let checksum = 0;
+  for await (const chunk of stream) {
+    checksum = crc32(chunk, checksum);
+    yield chunk;
+  }
+  if (checksum !== entry.crc32) throw broken("a member fails its checksum");
 }

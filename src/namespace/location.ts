@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { topicSpecs } from "../../topologies/flow.ts";
 import { EmbeddedLog } from "../embedded/embedded-log.ts";
+import { temporaryFolder } from "../files/temporary.ts";
 import type { KafkaLog } from "../kafka/kafka-log.ts";
 import type { Reporter } from "../reporter.ts";
 import type { Log } from "../stream/log.ts";
@@ -52,7 +52,7 @@ export async function openLog(location: Location, reporter: Reporter): Promise<{
       : await EmbeddedLog.open(lasting!, { durable: true });
     return { log, close: () => log.close() };
   }
-  const folder = await mkdtemp(join(tmpdir(), "hailstream-"));
+  const folder = await temporaryFolder();
   const log = await EmbeddedLog.open(folder, { durable: false });
   return { log, close: () => log.close().finally(() => rm(folder, { recursive: true, force: true })) };
 }

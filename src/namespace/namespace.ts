@@ -55,7 +55,11 @@ async function open(
     if (!settings?.complete && !mayCreate) return await close().then(() => undefined);
     // The registry is tried before its address is stored, since that would be for good.
     if (!settings && remote) await registerSchemas(remote.registry, location);
-    settings ??= await propose(log, newSettings(wanted, remote?.address ?? null), shownName);
+    settings ??= await propose(
+      log,
+      newSettings(wanted, location.brokers ? "kafka" : "embedded", remote?.address ?? null),
+      shownName,
+    );
     assertSameSettings(settings, wanted, shownName);
     if (settings.complete) await assertAllTopics(log, settings, shownName);
     else await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(settings.partitions)]);

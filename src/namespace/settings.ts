@@ -7,7 +7,8 @@ import { formatRules, parseRules, type Rule } from "../trips/rules.ts";
 import type { IdleBy } from "../trips/trip.ts";
 
 const FORMAT = 1;
-const DEFAULT_PARTITIONS = 4;
+/** The embedded log has one process, where more partitions would only mean more deltas to merge. */
+const DEFAULT_PARTITIONS = { kafka: 4, embedded: 1 };
 const KEY = "settings";
 
 export const SETTINGS_TOPIC: TopicSpec = { name: "settings", partitions: 1, keeps: "last-per-key", readers: [] };
@@ -51,11 +52,15 @@ export function settingsBatch(settings: Settings): Batch {
   return { topic: SETTINGS_TOPIC.name, partition: 0, entries: [{ key: KEY, value: codec.encode(settings) }] };
 }
 
-export function newSettings(wanted: WantedSettings, registry: string | null): Settings {
+export function newSettings(
+  wanted: WantedSettings,
+  log: keyof typeof DEFAULT_PARTITIONS,
+  registry: string | null,
+): Settings {
   return {
     format: FORMAT,
     id: randomUUID(),
-    partitions: wanted.partitions ?? DEFAULT_PARTITIONS,
+    partitions: wanted.partitions ?? DEFAULT_PARTITIONS[log],
     rules: wanted.rules ?? parseRules("standard"),
     idleBy: wanted.idleBy ?? "driver",
     registry,

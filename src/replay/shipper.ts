@@ -9,6 +9,8 @@ import { splitById } from "../trips/partitioning.ts";
 import { tripAt } from "../trips/single-trips.ts";
 import { FINDINGS, type Trip } from "../trips/trip.ts";
 
+/** A task that gets a few blocks in a row still has its counters in the processor's cache. */
+const BLOCKS_IN_A_RUN = 4;
 const ALL_TRIPS = Uint16Array.from({ length: BLOCK_CAPACITY }, (_, index) => index);
 
 /** Gives a function that puts part of a block in the outbox, with each driver's trips in one partition. */
@@ -48,7 +50,7 @@ export function shipper(
   return (block: TripBlock, start: number, end: number): void => {
     if (start === end) return;
     const trips = ALL_TRIPS.subarray(start, end);
-    const anyPartition = turn++ % partitions;
+    const anyPartition = Math.floor(turn++ / BLOCKS_IN_A_RUN) % partitions;
     const parts = block.has(idleBy)
       ? splitById(trips, block.columns[idleBy], block.texts[idleBy], partitions, anyPartition)
       : new Map([[anyPartition, trips]]);

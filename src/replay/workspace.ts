@@ -1,7 +1,7 @@
-import { copyFile, mkdtemp, rm, symlink } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { copyFile, rm, symlink } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import { temporaryFolder } from "../files/temporary.ts";
 
 const INTERRUPT_MS = 20;
 
@@ -17,7 +17,7 @@ export class Workspace {
   ) {}
 
   static async open(): Promise<Workspace> {
-    const folder = await mkdtemp(join(tmpdir(), "hailstream-replay-"));
+    const folder = await temporaryFolder();
     const duckdb = await DuckDBInstance.create(":memory:", {
       temp_directory: join(folder, "spill"),
       memory_limit: "500MB",

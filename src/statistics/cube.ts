@@ -74,7 +74,7 @@ export class Cube {
   private placeOf(cell: number, kind: number): number {
     const { slots, entries } = this;
     const mask = slots.length - 1;
-    for (let slot = slotOf(cell, kind) & mask; ; slot = (slot + 1) & mask) {
+    for (let slot = hashOf(cell, kind) >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
       const at = slots[slot]! - ENTRY_LENGTH;
       if (at < 0) return this.insert(slot, cell, kind);
       if (entries[at + CELL] === cell && entries[at + KIND] === kind) return at;
@@ -98,8 +98,9 @@ export class Cube {
   }
 }
 
-function slotOf(cell: number, kind: number): number {
-  return Math.imul(cell ^ (kind << 22), 0x9e3779b1) >>> 10;
+/** Its high bits are the well-mixed ones. */
+function hashOf(cell: number, kind: number): number {
+  return Math.imul(cell ^ (kind << 22), 0x9e3779b1);
 }
 
 export function cellsOf(entries: Float64Array): Int32Array {

@@ -5,7 +5,7 @@ import { AREAS } from "../routes/areas.ts";
 import type { IdleBy } from "../trips/trip.ts";
 import { BOROUGHS } from "../zones/boroughs.ts";
 import { LAST_ZONE, zoneName } from "../zones/gazetteer.ts";
-import { aligned, bold, count, duration, indented, percent } from "./text.ts";
+import { aligned, bold, count, counted, duration, indented, percent } from "./text.ts";
 
 const BUSIEST_PAIRS = 5;
 
@@ -43,7 +43,7 @@ function tripLines(summary: Summary, { newTrips, seconds }: RunFigures): string[
     [count(read - accepted), "rejected", rules.slice(0, 4).join(", ")],
   ];
   for (let next = 4; next < rules.length; next += 4) rows.push(["", "", rules.slice(next, next + 4).join(", ")]);
-  return [`${bold(`${count(read)} trips read`)}${thisRun}`, ...indented(aligned(rows, "rll"))];
+  return [`${bold(`${counted(read, "trip")} read`)}${thisRun}`, ...indented(aligned(rows, "rll"))];
 }
 
 async function pairLines(results: Results): Promise<string[]> {
@@ -64,7 +64,7 @@ async function driverLines(results: Results, idleBy: IdleBy): Promise<string[]> 
   const boroughs = BOROUGHS.filter((borough) => waits.has(borough));
   const minutes = boroughs.map((borough) => `${(waits.get(borough)!.meanWaitSeconds / 60).toFixed(1)} min`);
   return [
-    `${bold(`${count(drivers.length)} ${idleBy}s`)}, utilization ${percent(occupiedSeconds, occupiedSeconds + idleSeconds)}` +
+    `${bold(counted(drivers.length, idleBy))}, utilization ${percent(occupiedSeconds, occupiedSeconds + idleSeconds)}` +
       (boroughs.length > 0 ? ". Mean wait after a drop-off in:" : ""),
     ...(boroughs.length > 0 ? indented(aligned([boroughs, minutes], "r".repeat(boroughs.length))) : []),
   ];

@@ -14,6 +14,10 @@ export function count(value: number): string {
   return Math.round(value).toLocaleString("en-US");
 }
 
+export function counted(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
 export function percent(part: number, whole: number): string {
   return `${((100 * part) / (whole || 1)).toFixed(1)} %`;
 }

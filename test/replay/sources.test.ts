@@ -60,6 +60,13 @@ describe("sources", () => {
     expect(warnings).toEqual([expect.stringMatching(/^Left out: .*notes.txt has no trip columns/)]);
   });
 
+  it("may not be a zip archive in which a digit has changed", async () => {
+    const archive = Buffer.from(zipSync({ "trips.csv": csvFrom(161) }, { level: 0 }));
+    archive.write("162", archive.indexOf("161,1"));
+    const { error } = await sendInProcess([scratchFile("trips.zip", archive)]);
+    expect(error.message).toMatch(/trips.zip is not a whole zip archive \(a member fails its checksum\)/);
+  });
+
   it("may be standard input, fed by another program", async () => {
     const { code, stdout, stderr } = await hailstream(["run", "/dev/stdin"], { input: csvFrom(7).toString() });
     expect(code, stderr).toBe(0);
