@@ -67,7 +67,7 @@ export function combinePairs(task: Task): Combiner {
     },
     flush() {
       const deltas = new Map<number, PairDelta>();
-      for (const cell of Int32Array.from(touchedCells).sort()) {
+      for (const cell of new Int32Array(touchedCells).sort()) {
         const pair = Math.floor(cell / SHARES);
         const slot = (cell % SHARES) * PAIRS + pair;
         const partition = pair % task.partitions;

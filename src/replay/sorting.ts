@@ -1,5 +1,4 @@
-import { DOUBLE, type DuckDBAppender, DuckDBDataChunk, INTEGER } from "@duckdb/node-api";
-import duckdb from "@duckdb/node-bindings";
+import type { DuckDBAppender } from "@duckdb/node-api";
 import { messageOf } from "../errors.ts";
 import {
   BLOCK_CAPACITY,
@@ -9,6 +8,7 @@ import {
   TEXT_COLUMNS,
   TripBlock,
 } from "../trips/block.ts";
+import { DOUBLE, DuckDBDataChunk, bindings as duckdb, INTEGER } from "./duckdb.ts";
 import { CHUNK_ROWS, chunksOf } from "./reading/raw-chunk.ts";
 import type { Workspace } from "./workspace.ts";
 

@@ -1,7 +1,8 @@
 import { copyFile, rm, symlink } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import type { DuckDBConnection, DuckDBInstance as Instance } from "@duckdb/node-api";
 import { temporaryFolder } from "../files/temporary.ts";
+import { DuckDBInstance } from "./duckdb.ts";
 
 const INTERRUPT_MS = 20;
 
@@ -13,7 +14,7 @@ export class Workspace {
 
   private constructor(
     private readonly folder: string,
-    private readonly duckdb: DuckDBInstance,
+    private readonly duckdb: Instance,
   ) {}
 
   static async open(): Promise<Workspace> {

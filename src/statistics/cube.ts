@@ -104,10 +104,9 @@ function hashOf(cell: number, kind: number): number {
 }
 
 export function cellsOf(entries: Float64Array): Int32Array {
-  return Int32Array.from(
-    { length: entries.length / ENTRY_LENGTH },
-    (_, index) => entries[index * ENTRY_LENGTH + CELL]!,
-  );
+  const cells = new Int32Array(entries.length / ENTRY_LENGTH);
+  for (let index = 0; index < cells.length; index++) cells[index] = entries[index * ENTRY_LENGTH + CELL]!;
+  return cells;
 }
 
 export function serviceOfEntry(entries: Float64Array, index: number): Service {

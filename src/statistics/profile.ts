@@ -31,11 +31,11 @@ export function profileKey(fault: "missing" | "impossible", field: ProfiledField
 
 /** Counts the accepted trips that lack each field, and apart from them those with an impossible value in it. */
 export function profile(trips: LocatedBlock, count: (key: string, trips: number) => void): void {
-  const { accepted } = trips;
   const impossible = RANGES.map(() => 0);
-  for (let index = 0; index < accepted.length; index++) {
-    const bits = trips.impossible[accepted[index]!]!;
-    for (let bit = 0; bits >> bit !== 0; bit++) impossible[bit]! += (bits >> bit) & 1;
+  const { accepted, impossible: bits, hasImpossible } = trips;
+  for (let index = 0; hasImpossible && index < accepted.length; index++) {
+    const found = bits[accepted[index]!]!;
+    for (let bit = 0; found >> bit !== 0; bit++) impossible[bit]! += (found >> bit) & 1;
   }
   for (const field of PROFILED_FIELDS) {
     const impossibleTrips = impossible[RANGES.findIndex((range) => range.field === field)] ?? 0;

@@ -16,6 +16,7 @@ export class LocatedBlock {
   readonly dropoffHour = new Int32Array(BLOCK_CAPACITY);
   /** One bit for each entry of `RANGES` in which the trip had an impossible value. */
   readonly impossible = new Uint8Array(BLOCK_CAPACITY);
+  hasImpossible = false;
 
   /** The indexes of the trips that cleaning accepted and rejected, ascending. Both are views of `order`. */
   readonly order = new Uint16Array(BLOCK_CAPACITY);
@@ -37,6 +38,7 @@ export class LocatedBlock {
     const { block, impossible } = this;
     const { length } = block;
     impossible.fill(0, 0, length);
+    this.hasImpossible = false;
     for (const [bit, { column, min, max }] of RANGES.entries()) {
       if (!block.has(column)) continue;
       const values = block.columns[column];
@@ -44,6 +46,7 @@ export class LocatedBlock {
         if (values[trip]! < min || values[trip]! > max) {
           values[trip] = Number.NaN;
           impossible[trip]! |= 1 << bit;
+          this.hasImpossible = true;
         }
       }
     }

@@ -1,5 +1,6 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import duckdb from "@duckdb/node-bindings";
+import type { DataChunk } from "@duckdb/node-bindings";
+import { bindings as duckdb } from "../duckdb.ts";
 
 export const CHUNK_ROWS = 2048;
 
@@ -10,7 +11,7 @@ const INLINE_BYTES = 12;
 /** Rows of a result as DuckDB's own memory. Reading values through its API is several times slower. */
 export class RawChunk {
   constructor(
-    private readonly chunk: duckdb.DataChunk,
+    private readonly chunk: DataChunk,
     readonly rows: number,
   ) {}
 

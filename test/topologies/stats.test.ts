@@ -1,0 +1,125 @@
+import { describe, expect, it } from "vitest";
+import { readView, viewNamed } from "../../src/results/stats.ts";
+import { readSummary } from "../../src/results/summary.ts";
+import { Cube, entriesOfTrips } from "../../src/statistics/cube.ts";
+import { cleaner } from "../../src/trips/cleaning.ts";
+import { LocatedBlock } from "../../src/trips/located-block.ts";
+import { topics } from "../../topologies/topics.ts";
+import { startFlow } from "../support/flow.ts";
+import { blockOf, mondayAt, tripWith } from "../support/single-trips.ts";
+
+async function flowWith(...trips) {
+  const flow = await startFlow();
+  await flow.send(...trips.map(tripWith));
+  await flow.drain();
+  return { ...flow, view: (name, query = {}) => readView(flow.results, viewNamed(name), query) };
+}
+
+const from = (pickup, dropoff = pickup) => ({ pickupTime: Date.parse(pickup), dropoffTime: Date.parse(dropoff) });
+
+describe("the statistics", () => {
+  it("take a mean over the trips that have the value, and give none where no trip has it", async () => {
+    const { view } = await flowWith(
+      { miles: 1, fareCents: 1000, passengers: 0 },
+      { miles: 2, dropoffTime: mondayAt("08:20"), passengers: 3 },
+      { miles: 6, dropoffTime: mondayAt("08:00") },
+      { dropoffTime: null },
+    );
+    const means = {
+      mean_miles: 3,
+      mean_minutes: 10,
+      mean_passengers: 1.5,
+      mean_fare: 10,
+      mean_tip: null,
+      mean_total: null,
+    };
+    // The trip of no duration has no speed.
+    expect(await view("overall")).toEqual([{ service: "yellow", trips: 4, share: 1, mph: 6, revenue: null, ...means }]);
+  });
+
+  it("count nightlife by the drop-off, from 20:00 on Friday or Saturday until 04:00", async () => {
+    const { view } = await flowWith(
+      { ...from("2025-01-10T19:50-05:00", "2025-01-10T19:59:59-05:00"), dropoffZone: 1 },
+      { ...from("2025-01-10T19:50-05:00", "2025-01-10T20:00-05:00"), dropoffZone: 2 },
+      { ...from("2025-01-12T03:50-05:00", "2025-01-12T03:59:59-05:00"), dropoffZone: 3 },
+      { ...from("2025-01-12T03:50-05:00", "2025-01-12T04:00-05:00"), dropoffZone: 4 },
+      { ...from("2025-01-12T21:00-05:00"), dropoffZone: 5 },
+      { ...from("2025-01-11T22:00-05:00"), dropoffTime: null, dropoffZone: 6 },
+    );
+    expect((await view("nightlife-zone")).map((row) => row.dropoff_zone)).toEqual([2, 3]);
+  });
+
+  it("go by New York's calendar, and leave a trip with no base out of the views of bases", async () => {
+    const { view } = await flowWith(
+      { ...from("2024-01-01T04:59Z"), base: "b1" },
+      { ...from("2024-03-01T05:00Z"), base: "__proto__" },
+      from("2024-12-01T04:59Z"),
+    );
+    expect((await view("base-year")).map(({ base, year }) => [base, year])).toEqual([
+      ["B1", 2023],
+      ["__PROTO__", 2024],
+    ]);
+    expect((await view("season-borough")).map(({ season }) => season)).toEqual(["winter", "spring", "autumn"]);
+  });
+
+  it("give trips a day over the days that have trips, without a stray day", async () => {
+    const mondays = ["2025-01-06", "2025-01-13"].flatMap((day) => Array(150).fill(from(`${day}T08:00-05:00`)));
+    const { view } = await flowWith(...mondays, from("2024-12-30T08:00-05:00"));
+    expect(await view("weekday")).toMatchObject([{ weekday: 1, trips: 301, trips_per_day: 150.5 }]);
+  });
+
+  it("count missing and impossible values apart, of accepted trips only", async () => {
+    const { results } = await flowWith(
+      { miles: 312_722, tipCents: 0, pickupZone: 999 },
+      { miles: 1, tipCents: 100, pickupZone: null },
+      { tipCents: 100 },
+      { miles: -1, totalCents: -500 },
+    );
+    const { missing, impossible } = await readSummary(results);
+    expect(impossible).toEqual({ pickupZone: 1, miles: 1 });
+    expect(missing).toMatchObject({ pickupZone: 1, miles: 1, total: 3, driver: 3 });
+    expect(Object.keys(missing)).not.toContain("tip");
+  });
+
+  it("stay exact to the cent over four billion of the dearest trips, through a restart", async () => {
+    const trip = {
+      miles: 499.99,
+      passengers: 9,
+      fareCents: 499_999,
+      tipCents: 499_997,
+      totalCents: 499_999,
+      dropoffTime: mondayAt("11:59:59"),
+    };
+    const trips = new LocatedBlock();
+    trips.load(blockOf([tripWith(trip)]), undefined);
+    cleaner([])(trips);
+    // Adding a cube to itself doubles it: 2³¹ trips, twice, and then one more.
+    let entries = entriesOfTrips(trips).slice();
+    const cell = Int32Array.of(trips.pickupHour[0]);
+    for (let doubling = 0; doubling < 31; doubling++) {
+      const cube = new Cube();
+      cube.add(cell, entries);
+      cube.add(cell, entries);
+      entries = cube.take();
+    }
+    const flow = await startFlow();
+    const delta = {
+      counts: {},
+      examples: [],
+      cubes: [{ cube: "time", entries: Buffer.from(entries.buffer), texts: [] }],
+    };
+    for (let half = 0; half < 2; half++) {
+      await flow.produce((outbox) => outbox.emit(topics.statDeltas, delta));
+      await flow.drain();
+      await flow.restart();
+    }
+    await flow.send(tripWith(trip));
+    await flow.drain();
+
+    const row = (await flow.table(topics.tripStats))["overall/yellow"];
+    const count = 2n ** 32n + 1n;
+    expect([row.trips, row.totalCents, row.tipCents, row.centimiles, row.seconds, row.passengers].map(BigInt)).toEqual(
+      [1n, 499_999n, 499_997n, 49_999n, 14_399n, 9n].map((each) => each * count),
+    );
+  });
+});
