@@ -1,7 +1,9 @@
 import { topics } from "../../topologies/topics.ts";
-import { areaSlug } from "../routes/areas.ts";
+import { type Area, areaSlug } from "../routes/areas.ts";
+import { planGeoJson } from "../routes/geojson.ts";
 import type { Plan } from "../routes/plan.ts";
-import { byCoverage, byFrequency, type RankedPath } from "../routes/ranked-paths.ts";
+import { byCoverage, byFrequency, type RankedPath, travelledPaths } from "../routes/ranked-paths.ts";
+import { demandOf } from "./pairs.ts";
 import { type Results, valuesOf } from "./source.ts";
 import { csv, json, tsv } from "./text-tables.ts";
 
@@ -10,6 +12,7 @@ export function planTables(plan: Plan, paths: RankedPath[]): Record<string, stri
   const { unknown, outside, isolated, sameZone, planned } = plan.funnel;
   const files: Record<string, string> = {
     [`${plan.method}.json`]: json(plan),
+    [`${plan.method}.geojson`]: json(planGeoJson(plan)),
     "funnel.csv": csv(
       ["step", "trips"],
       Object.entries({ unknown, outside, isolated, "same-zone": sameZone, planned }),
@@ -36,15 +39,16 @@ export function planTables(plan: Plan, paths: RankedPath[]): Record<string, stri
 
 /** The files of all the compactor's plans. */
 export async function routeTables(results: Results): Promise<Record<string, string>> {
-  const paths = await valuesOf(results, topics.tripPaths);
   const plans = await valuesOf(results, topics.routes);
-  return Object.assign(
-    {},
-    ...plans.map((plan) =>
-      planTables(
-        plan,
-        paths.filter(({ area }) => area === plan.area),
-      ),
-    ),
-  );
+  const files: Record<string, string> = {};
+  for (const plan of plans) {
+    Object.assign(files, planTables(plan, plan.method === "top" ? await pathsOf(results, plan.area) : []));
+  }
+  return files;
+}
+
+/** `trip-paths` holds the boroughs only. */
+async function pathsOf(results: Results, area: Area): Promise<RankedPath[]> {
+  if (area === "city") return travelledPaths(demandOf(await valuesOf(results, topics.pairFrequency), {}), area);
+  return (await valuesOf(results, topics.tripPaths)).filter((path) => path.area === area);
 }
