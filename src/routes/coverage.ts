@@ -21,7 +21,7 @@ export function oneWayRoutes(paths: readonly Path[], demand: Demand): Route[] {
   });
 }
 
-function removeCovered(zones: readonly number[], demand: Demand): void {
+export function removeCovered(zones: readonly number[], demand: Demand): void {
   for (let on = 0; on < zones.length; on++) {
     for (let off = on + 1; off < zones.length; off++) demand[pairIndex(zones[on]!, zones[off]!)] = 0;
   }

@@ -27,3 +27,10 @@ function reachableFrom(start: number, graph: Graph): Set<number> {
   }
   return reached;
 }
+
+/** The length of a walk through zones, each of which is linked to the one before it. */
+export function metresAlong(zones: readonly number[], graph: Graph): number {
+  return zones
+    .slice(1)
+    .reduce((sum, zone, at) => sum + graph.get(zones[at]!)!.find(({ to }) => to === zone)!.metres, 0);
+}

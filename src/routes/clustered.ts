@@ -1,0 +1,63 @@
+import { pairIndex } from "./demand.ts";
+import { metresAlong } from "./graph.ts";
+import { greedyRoutes } from "./greedy-routes.ts";
+import type { Method } from "./method.ts";
+import { rankTravelled } from "./ranked-paths.ts";
+
+type Zones = readonly number[];
+
+interface Cluster {
+  leader: Zones;
+  /** In rank order. */
+  members: Zones[];
+}
+
+/** Gathers the travelled paths that repeat one another, makes one route of each group, and takes those that add most. */
+export const clustered: Method = (demand, network, { k, minStops, overlap }) => {
+  const longEnough = network.paths.filter((path) => path.zones.length >= minStops);
+  const ranked = rankTravelled(longEnough, demand).map((path) => path.zones);
+  const paths = clustersOf(ranked, overlap)
+    .map(extendedLeader)
+    .map((zones) => ({ zones, metres: metresAlong(zones, network.graph) }));
+  return { routes: greedyRoutes(paths, demand, k) };
+};
+
+/** Links have a direction, so a path shares none with its reverse. */
+function clustersOf(ranked: readonly Zones[], overlap: number): Cluster[] {
+  const clusters: Cluster[] = [];
+  const leadersOfLink = new Map<number, number[]>();
+  const sharedLinks = new Uint16Array(ranked.length);
+  for (const zones of ranked) {
+    sharedLinks.fill(0, 0, clusters.length);
+    const links = zones.slice(1).map((zone, at) => pairIndex(zones[at]!, zone));
+    for (const link of links) {
+      for (const leader of leadersOfLink.get(link) ?? []) sharedLinks[leader]!++;
+    }
+    const joined = clusters.find(
+      ({ leader }, at) => sharedLinks[at]! / Math.min(leader.length - 1, links.length) >= overlap,
+    );
+    if (joined) {
+      joined.members.push(zones);
+      continue;
+    }
+    for (const link of links) leadersOfLink.set(link, [...(leadersOfLink.get(link) ?? []), clusters.length]);
+    clusters.push({ leader: zones, members: [] });
+  }
+  return clusters;
+}
+
+/** Each member in turn that runs along the route's last link, or its first, carries it on, but never to a stop twice. */
+function extendedLeader({ leader, members }: Cluster): number[] {
+  const route = [...leader];
+  for (const member of members) {
+    const last = member.indexOf(route.at(-1)!);
+    if (last > 0 && member[last - 1] === route.at(-2)) {
+      for (let at = last + 1; at < member.length && !route.includes(member[at]!); at++) route.push(member[at]!);
+    }
+    const first = member.indexOf(route[0]!);
+    if (first > 0 && member[first + 1] === route[1]) {
+      for (let at = first - 1; at >= 0 && !route.includes(member[at]!); at--) route.unshift(member[at]!);
+    }
+  }
+  return route;
+}

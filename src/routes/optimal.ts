@@ -1,0 +1,71 @@
+import { coverageCount } from "./coverage.ts";
+import type { Demand } from "./demand.ts";
+import { metresAlong } from "./graph.ts";
+import { greedyRoutes } from "./greedy-routes.ts";
+import type { Method } from "./method.ts";
+import { boundsOf } from "./optimal/bounds.ts";
+import { type Candidate, type Cover, coverOf, tripsCoveredBy } from "./optimal/cover.ts";
+import { solve } from "./optimal/program.ts";
+import { improvedBySwaps } from "./optimal/swaps.ts";
+
+/** The size of the largest program: its candidates, and the pairs of each, added up. */
+const MAX_CANDIDATES = 600;
+const MAX_PAIRS = 60_000;
+
+/** The k shortest paths, travelled or not, that together cover most. */
+export const optimal: Method = async (demand, network, { k, minStops }) => {
+  const longEnough = network.paths.filter((path) => path.zones.length >= minStops);
+  const cover = coverOf(longEnough, demand);
+  const candidateOf = new Map(cover.candidates.map((candidate) => [candidate.path.zones, candidate]));
+  const greedy = greedyRoutes(
+    cover.candidates.map(({ path }) => path),
+    demand,
+    k,
+  ).map(({ zones }) => candidateOf.get(zones)!);
+  const { chosen, most } = await bestChoice(cover, k, greedy);
+  const paths = chosen
+    .map(({ path }) => withoutIdleEnds(path.zones, demand, minStops))
+    .map((zones) => ({ zones, metres: metresAlong(zones, network.graph) }));
+  const covered = tripsCoveredBy(chosen, cover.trips);
+  return { routes: greedyRoutes(paths, demand, k), gap: most > covered ? (most - covered) / covered : 0 };
+};
+
+/** With the most trips that any choice could cover. The solver sees only the paths that could be in a better choice. */
+async function bestChoice(
+  cover: Cover,
+  k: number,
+  greedy: Candidate[],
+): Promise<{ chosen: Candidate[]; most: number }> {
+  const { candidates, trips } = cover;
+  const coverable = tripsCoveredBy(candidates, trips);
+  if (tripsCoveredBy(greedy, trips) === coverable) return { chosen: greedy, most: coverable };
+
+  const bounds = boundsOf(cover, k, improvedBySwaps(greedy, cover));
+  const start = improvedBySwaps(bounds.chosen, cover);
+  const covered = tripsCoveredBy(start, trips);
+  const open = candidates
+    .map((candidate, at) => ({ candidate, most: Math.min(coverable, bounds.mostWith[at]!) }))
+    .filter(({ most }) => most > covered)
+    .sort((a, b) => b.most - a.most);
+  if (open.length === 0) return { chosen: start, most: covered };
+
+  let pairs = 0;
+  const admitted = open
+    .slice(0, MAX_CANDIDATES)
+    .map(({ candidate }) => candidate)
+    .filter((candidate) => {
+      pairs += candidate.pairs.length;
+      return pairs <= MAX_PAIRS;
+    });
+  const solved = await solve({ candidates: [...new Set([...start, ...admitted])], trips }, k, start);
+  const mostWithAnother = open[admitted.length]?.most ?? 0;
+  return { chosen: solved.chosen, most: Math.min(open[0]!.most, Math.max(solved.most, mostWithAnother)) };
+}
+
+/** The search prefers long paths, but a route should not run on to where nobody gets on or off. */
+function withoutIdleEnds(zones: number[], demand: Demand, minStops: number): number[] {
+  if (zones.length <= minStops) return [...zones];
+  const trips = coverageCount(zones, demand);
+  const shorter = [zones.slice(1), zones.slice(0, -1)].find((part) => coverageCount(part, demand) === trips);
+  return shorter ? withoutIdleEnds(shorter, demand, minStops) : [...zones];
+}
