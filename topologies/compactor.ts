@@ -1,89 +1,106 @@
+import { availableParallelism } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { AREAS } from "../src/routes/areas.ts";
-import { type Demand, emptyDemand, pairIndex } from "../src/routes/demand.ts";
-import { createPlanner, type Planner } from "../src/routes/planner.ts";
+import { emptyDemand, pairIndex } from "../src/routes/demand.ts";
+import { tripsSeenBy } from "../src/routes/plan.ts";
+import { planKey, SLOW_METHODS } from "../src/routes/published.ts";
+import type { Log, Position, Writer } from "../src/stream/log.ts";
 import { Outbox } from "../src/stream/outbox.ts";
-import type { Stage, Supervision } from "../src/stream/runtime.ts";
-import { Table } from "../src/stream/table.ts";
+import type { Runtime, Stage, Supervision } from "../src/stream/runtime.ts";
+import { readTable, Table } from "../src/stream/table.ts";
+import { Publisher } from "./compactor/publisher.ts";
+import { SlowPlan } from "./compactor/slow-plan.ts";
 import type { Context } from "./context.ts";
 import { topics } from "./topics.ts";
 
-const TICK_MS = 10;
-/** Until the first trips come it looks this often, so that the first routes do not wait a whole period. */
-const FIRST_LOOK_MS = 250;
+const TICK_MS = 20;
+/** How often it looks for the first trips, and for a chance to start a slow plan. */
+const LOOK_MS = 500;
+/** Reading trips and adding them up take two cores, and the two slow methods two more. */
+const SPARE_CORES = 4;
+/** A partition of single trips that is this far behind is being loaded in bulk. */
+const BULK_BACKLOG_TRIPS = 10_000;
 
 /**
- * Turns pair frequencies into paths and routes, once a period. It needs all partitions of `pair-frequency`,
- * so it is one task, and whoever owns the first partition runs it.
+ * Turns pair frequencies into paths and routes. It needs all partitions of `pair-frequency`, so it is one task,
+ * and whoever owns the first partition runs it.
  */
 export const compactor: Stage<Context> = {
   name: "compactor",
   reads: [topics.pairFrequency],
   tasks: () => [{ topic: topics.pairFrequency.name, partition: 0 }],
 
-  async run(_input, runtime, { compactEverySeconds }, supervision) {
+  async run(_input, runtime, context, supervision) {
     const writer = await runtime.log.openWriter("compactor");
-    const planner = createPlanner();
-    supervision.signal.addEventListener("abort", () => planner.stop());
-
-    const demand = emptyDemand();
-    let demandChanged = true;
-    const frequencies = Table.of(runtime, topics.pairFrequency, (_key, pair) => {
-      if (pair) demand[pairIndex(pair.pickupZone, pair.dropoffZone)] = pair.trips;
-      demandChanged = true;
-    });
-    const outbox = new Outbox(runtime);
-    const publishPaths = pathPublisher(planner, outbox);
-    let committedPositions = "";
-
     try {
-      while (!supervision.signal.aborted) {
-        const startedMs = performance.now();
-        await frequencies.catchUp(supervision.signal);
-        if (!committedPositions) supervision.running();
-        if (demandChanged) {
-          demandChanged = false;
-          await publishPaths(demand);
-          for (const area of AREAS) {
-            outbox.emit(topics.routes, await planner.call("planRoutes", demand, { area, method: "top" }), {
-              key: `${area}/top`,
-            });
-          }
-        }
-        // The offsets commit with the plans, so the plans are current exactly when this group has no lag.
-        const { positions } = frequencies;
-        if (JSON.stringify(positions) !== committedPositions) {
-          await writer.commit({ batches: outbox.take(), consumed: { group: "compactor", positions } });
-          committedPositions = JSON.stringify(positions);
-        }
-        const periodMs = compactEverySeconds * 1000;
-        await rest(
-          startedMs + (frequencies.values.size > 0 ? periodMs : Math.min(periodMs, FIRST_LOOK_MS)),
-          supervision,
-        );
-      }
+      await compact(runtime, writer, context, supervision);
     } finally {
-      await Promise.all([planner.stop(), writer.close()]);
+      await writer.close();
     }
   },
 };
 
-/** Emits the paths whose counts have changed. A path's own trips are among those it covers, so one count tells. */
-function pathPublisher(planner: Planner, outbox: Outbox): (demand: Demand) => Promise<void> {
-  const publishedCoverage = new Map<string, number>();
-  return async (demand) => {
-    for (const area of AREAS) {
-      for (const path of await planner.call("travelledPaths", demand, area)) {
-        const key = `${path.zones[0]}>${path.zones.at(-1)}`;
-        if (publishedCoverage.get(key) === path.coverageCount) continue;
-        publishedCoverage.set(key, path.coverageCount);
-        outbox.emit(topics.tripPaths, { area, ...path }, { key });
+async function compact(runtime: Runtime, writer: Writer, context: Context, { signal, hurried, running }: Supervision) {
+  const { compactEverySeconds, slowMethods = SLOW_METHODS } = context;
+  const demand = emptyDemand();
+  let trips = 0;
+  const frequencies = Table.of(runtime, topics.pairFrequency, (_key, pair) => {
+    if (!pair) return;
+    const at = pairIndex(pair.pickupZone, pair.dropoffZone);
+    trips += pair.trips - demand[at]!;
+    demand[at] = pair.trips;
+  });
+  const published = [...(await readTable(runtime, topics.routes, signal)).values()];
+  const tripsPlannedBy = (method: string) =>
+    published.filter((plan) => plan.method === method).map(tripsSeenBy)[0] ?? -1;
+  const outbox = new Outbox(runtime);
+  const slowPublished = published.filter((plan) => SLOW_METHODS.some((method) => method === plan.method));
+  const publisher = new Publisher(runtime, outbox, new Map(slowPublished.map((plan) => [plan.method, planKey(plan)])));
+  const slowPlans = slowMethods.map((method) => new SlowPlan(method, tripsPlannedBy(method)));
+  const stopPlanning = () => Promise.all([publisher, ...slowPlans].map((planning) => planning.stop()));
+  signal.addEventListener("abort", stopPlanning);
+
+  let quickTrips = tripsPlannedBy("top");
+  let committed: Position[] = [];
+  let [periodDueMs, lookDueMs] = [0, 0];
+  try {
+    await frequencies.catchUp(signal);
+    for (running(); ; await sleep(TICK_MS, undefined, { signal })) {
+      const [nowMs, isHurried] = [performance.now(), hurried()];
+      const isPeriod = isHurried || nowMs >= periodDueMs;
+      let startable = isHurried ? slowPlans : [];
+      if (!isHurried && nowMs >= lookDueMs) {
+        lookDueMs = nowMs + LOOK_MS;
+        startable = (await wouldDelayTrips(runtime.log)) ? [] : slowPlans.filter((slow) => slow.isIdle);
       }
+      if (isPeriod || startable.length > 0) await frequencies.catchUp(signal);
+      for (const slow of startable) if (slow.isBehind(trips)) slow.start(demand, trips);
+
+      // The offsets commit with the quick plans, so those are current exactly when this group has no lag.
+      const positions = isPeriod ? frequencies.positions : committed;
+      if (isPeriod)
+        periodDueMs = nowMs + Math.min(compactEverySeconds * 1000, trips > 0 ? Number.POSITIVE_INFINITY : LOOK_MS);
+      if (isPeriod && quickTrips !== trips) {
+        await publisher.publishQuickPlans(demand);
+        quickTrips = trips;
+      }
+      for (const finished of slowPlans.map((slow) => slow.take()))
+        if (finished) publisher.publishSlowPlan(finished.plan, finished.seconds);
+      if (outbox.bytes === 0 && JSON.stringify(positions) === JSON.stringify(committed)) continue;
+      await writer.commit({ batches: outbox.take(), consumed: { group: "compactor", positions } });
+      committed = positions;
     }
-  };
+  } finally {
+    await stopPlanning();
+  }
 }
 
-async function rest(untilMs: number, { signal, hurried }: Supervision): Promise<void> {
-  do await sleep(TICK_MS, undefined, { signal });
-  while (performance.now() < untilMs && !hurried());
+/** On a small machine, slow plans wait until a full-speed replay is over. */
+async function wouldDelayTrips(log: Log): Promise<boolean> {
+  if (availableParallelism() >= SPARE_CORES) return false;
+  const backlogOf = async ({ name }: { name: string }) => {
+    const [committed, extents] = await Promise.all([log.committed("ingest", name), log.extents(name)]);
+    return Math.max(...extents.map(({ end }, partition) => end - committed[partition]!));
+  };
+  // One offset may be only a transaction's marker.
+  return (await backlogOf(topics.tripBlocks)) > 1 || (await backlogOf(topics.trips)) > BULK_BACKLOG_TRIPS;
 }

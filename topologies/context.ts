@@ -1,3 +1,4 @@
+import type { MethodName } from "../src/routes/options.ts";
 import type { Locate, LocatedBlock } from "../src/trips/located-block.ts";
 import type { Rule } from "../src/trips/rules.ts";
 import type { IdleBy } from "../src/trips/trip.ts";
@@ -7,6 +8,8 @@ export interface Context {
   rules: readonly Rule[];
   idleBy: IdleBy;
   compactEverySeconds: number;
+  /** By default, both. A run whose results vanish at its end plans only what it shows. */
+  slowMethods?: readonly MethodName[];
   /** Waits until the namespace has outlines. */
   locator(signal: AbortSignal): Promise<Locate>;
 }

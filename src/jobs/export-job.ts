@@ -2,8 +2,10 @@ import { assertWritableFolder } from "../files/write.ts";
 import type { Namespace } from "../namespace/namespace.ts";
 import { drain, whileProcessing } from "../namespace/processing.ts";
 import type { Reporter } from "../reporter.ts";
+import { waitForPlans } from "../results/current-plans.ts";
 import { exportResults } from "../results/export.ts";
-import { patientResults } from "../results/source.ts";
+import { patientResults, type Results } from "../results/source.ts";
+import { METHOD_NAMES } from "../routes/options.ts";
 import { untilAborted } from "../signals.ts";
 import { type NamespaceRequest, withNamespace } from "./opening.ts";
 
@@ -19,23 +21,28 @@ export async function exportJob(
   await assertWritableFolder(folder);
   await withNamespace(request, "refuse", reporter, (namespace) =>
     untilAborted([stop], async (signal) => {
-      if (wait) await waitUntilCurrent(namespace, signal);
-      await exportResults(patientResults(namespace, signal), folder);
+      const results = patientResults(namespace, signal);
+      if (!namespace.location.brokers) await finishHere(namespace, results, signal);
+      else if (wait) await waitForWorkers(namespace, results, signal);
+      await exportResults(results, folder);
     }),
   );
 }
 
-async function waitUntilCurrent(namespace: Namespace, signal: AbortSignal): Promise<void> {
-  if (!namespace.location.brokers) {
-    // No other process can open this folder, so what an interrupted run left unread is processed here.
-    return whileProcessing(namespace, { compactEverySeconds: 1, signal }, (either, worker) =>
-      drain(namespace, either, worker),
-    );
-  }
+/** No other process can open this folder, so what the last run left unread or unplanned is done here. */
+function finishHere(namespace: Namespace, results: Results, stop: AbortSignal): Promise<void> {
+  return whileProcessing(namespace, { compactEverySeconds: 1, signal: stop }, async (signal, worker) => {
+    await drain(namespace, signal, worker);
+    await worker.hurry("compactor", () => waitForPlans(results, METHOD_NAMES, signal));
+  });
+}
+
+async function waitForWorkers(namespace: Namespace, results: Results, signal: AbortSignal): Promise<void> {
   const notice = setTimeout(
-    () =>
-      namespace.reporter.info("Still waiting for the topologies to catch up: `hailstream lag` shows how far they are."),
+    () => namespace.reporter.info("Still waiting for the topologies to catch up: is `hailstream process` running?"),
     WAITING_NOTICE_MS,
   );
-  await drain(namespace, signal).finally(() => clearTimeout(notice));
+  await drain(namespace, signal)
+    .then(() => waitForPlans(results, METHOD_NAMES, signal))
+    .finally(() => clearTimeout(notice));
 }

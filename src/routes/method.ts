@@ -1,13 +1,7 @@
 import type { Demand } from "./demand.ts";
 import type { Network } from "./network.ts";
+import type { PlanOptions } from "./options.ts";
 import type { Path } from "./shortest-paths.ts";
-
-export interface PlanOptions {
-  /** The most routes to choose. */
-  k: number;
-  /** Paths with fewer stops are not considered. */
-  minStops: number;
-}
 
 export interface Route extends Path {
   /** The trips that it would carry if it were the only route. */
@@ -18,6 +12,8 @@ export interface Route extends Path {
 
 export interface Choice {
   routes: Route[];
+  /** From a method that bounds the best choice: how much more that could cover, as a share of what this one does. */
+  gap?: number;
 }
 
 /**

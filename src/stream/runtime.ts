@@ -9,6 +9,7 @@ export interface RuntimeEvents {
   assigned: [stage: string, partitions: TopicPartition[]];
   restored: [stage: string, seconds: number];
   committed: [stage: string, seconds: number];
+  planned: [method: string, seconds: number];
 }
 
 /** An open namespace: what every reader and writer of its topics needs. */

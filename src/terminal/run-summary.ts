@@ -1,7 +1,8 @@
 import { topics } from "../../topologies/topics.ts";
 import { type Results, valuesOf } from "../results/source.ts";
 import { INVENTED_NOTICE, NO_DRIVERS_NOTICE, readSummary, type Summary } from "../results/summary.ts";
-import { AREAS } from "../routes/areas.ts";
+import { BOROUGH_AREAS } from "../routes/areas.ts";
+import { planKey } from "../routes/published.ts";
 import type { IdleBy } from "../trips/trip.ts";
 import { BOROUGHS } from "../zones/boroughs.ts";
 import { LAST_ZONE, zoneName } from "../zones/gazetteer.ts";
@@ -72,22 +73,19 @@ async function driverLines(results: Results, idleBy: IdleBy): Promise<string[]> 
 
 async function routeLines(results: Results): Promise<string[]> {
   const plans = await results(topics.routes);
-  const rows = AREAS.flatMap((area) => {
-    const top = plans.get(`${area}/top`);
-    const best = top?.routes[0];
-    if (!top || !best) return [];
-    return [
-      [
-        area,
-        count(top.plannedTrips),
-        percent(top.coveredTrips, top.plannedTrips),
-        `${best.names[0]} → ${best.names.at(-1)}`,
-      ],
+  const rows = BOROUGH_AREAS.flatMap((area) => {
+    const [top, optimal] = [
+      plans.get(planKey({ area, method: "top" })),
+      plans.get(planKey({ area, method: "optimal" })),
     ];
+    const best = optimal?.routes[0] ?? top?.routes[0];
+    if (!top || !best) return [];
+    const shares = [top, optimal].map((plan) => (plan ? percent(plan.coveredTrips, plan.plannedTrips) : ""));
+    return [[area, count(top.plannedTrips), ...shares, `${best.names[0]} → ${best.names.at(-1)}`]];
   });
   if (rows.length === 0) return [];
   return [
-    `${bold("Routes")}: the share of trips that the ten best cover`,
-    ...indented(aligned([["", "trips", "top", "best route"], ...rows], "lrrl")),
+    `${bold("Routes")}: the share of trips that ten cover, ranked alone (top) or chosen together (optimal)`,
+    ...indented(aligned([["", "trips", "top", "optimal", "best route"], ...rows], "lrrrl")),
   ];
 }

@@ -1,0 +1,15 @@
+import { topics } from "../../topologies/topics.ts";
+import type { MethodName } from "../routes/options.ts";
+import { arePlansCurrent } from "../routes/published.ts";
+import { waitFor } from "../stream/waiting.ts";
+import type { Results } from "./source.ts";
+
+/** Call this after a drain. It waits until these methods' plans have seen all the trips that are counted now. */
+export async function waitForPlans(
+  results: Results,
+  methods: readonly MethodName[],
+  signal: AbortSignal,
+): Promise<void> {
+  const acceptedTrips = (await results(topics.tripCounts)).get("accepted")?.trips ?? 0;
+  await waitFor(signal, async () => arePlansCurrent(await results(topics.routes), methods, acceptedTrips));
+}

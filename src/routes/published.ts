@@ -1,0 +1,38 @@
+// Which plans the compactor publishes, and when they are current.
+
+import { AREAS, type Area, BOROUGH_AREAS } from "./areas.ts";
+import { LOW_EFFORT, type MethodName } from "./options.ts";
+import { type Plan, type PlanRequest, tripsSeenBy } from "./plan.ts";
+
+/** For every area, at every period. */
+export const QUICK_METHODS = ["top", "clustered"] as const;
+/** For the busiest borough only. */
+export const SLOW_METHODS = ["optimal", "lines"] as const;
+
+export function planKey({ area, method }: { area: Area; method: MethodName }): string {
+  return `${area}/${method}`;
+}
+
+export function quickRequests(): PlanRequest[] {
+  return AREAS.flatMap((area) => QUICK_METHODS.map((method) => ({ area, method })));
+}
+
+export function slowRequest(method: MethodName, area: Area): PlanRequest {
+  return { area, method, effort: LOW_EFFORT };
+}
+
+/** On a tie, the first. */
+export function busiestBorough(plannedTripsOf: (area: Area) => number): Area {
+  return BOROUGH_AREAS.reduce((busiest, area) => (plannedTripsOf(area) > plannedTripsOf(busiest) ? area : busiest));
+}
+
+/** Whether each of these methods has a plan that has seen this many accepted trips. */
+export function arePlansCurrent(
+  plans: ReadonlyMap<string, Plan>,
+  methods: readonly MethodName[],
+  acceptedTrips: number,
+): boolean {
+  return methods.every((method) =>
+    [...plans.values()].some((plan) => plan.method === method && tripsSeenBy(plan) >= acceptedTrips),
+  );
+}

@@ -1,0 +1,54 @@
+import { BOROUGH_AREAS } from "../../src/routes/areas.ts";
+import type { Demand } from "../../src/routes/demand.ts";
+import type { Plan } from "../../src/routes/plan.ts";
+import { createPlanner } from "../../src/routes/planner.ts";
+import { planKey, quickRequests } from "../../src/routes/published.ts";
+import type { Outbox } from "../../src/stream/outbox.ts";
+import type { Runtime } from "../../src/stream/runtime.ts";
+import { topics } from "../topics.ts";
+
+/** Puts paths and plans in the compactor's outbox. */
+export class Publisher {
+  private readonly planner = createPlanner();
+  private readonly publishedCoverage = new Map<string, number>();
+
+  /** `slowKeys` holds, for each slow method, the key of its published plan. */
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly outbox: Outbox,
+    private readonly slowKeys: Map<string, string>,
+  ) {}
+
+  async publishQuickPlans(demand: Demand): Promise<void> {
+    for (const area of BOROUGH_AREAS) {
+      for (const path of await this.planner.call("travelledPaths", demand, area)) {
+        // A path's own trips are among those that it covers, so this one count tells whether it has changed.
+        const key = `${path.zones[0]}>${path.zones.at(-1)}`;
+        if (this.publishedCoverage.get(key) === path.coverageCount) continue;
+        this.publishedCoverage.set(key, path.coverageCount);
+        this.outbox.emit(topics.tripPaths, { area, ...path }, { key });
+      }
+    }
+    for (const request of quickRequests()) {
+      const startedMs = performance.now();
+      this.publish(await this.planner.call("planRoutes", demand, request), (performance.now() - startedMs) / 1000);
+    }
+  }
+
+  /** If another borough has become the busiest, the old one's plan goes: it would never be brought up to date. */
+  publishSlowPlan(plan: Plan, seconds: number): void {
+    const earlierKey = this.slowKeys.get(plan.method);
+    if (earlierKey && earlierKey !== planKey(plan)) this.outbox.emit(topics.routes, null, { key: earlierKey });
+    this.slowKeys.set(plan.method, planKey(plan));
+    this.publish(plan, seconds);
+  }
+
+  stop(): Promise<void> {
+    return this.planner.stop();
+  }
+
+  private publish(plan: Plan, seconds: number): void {
+    this.outbox.emit(topics.routes, plan, { key: planKey(plan) });
+    this.runtime.events?.emit("planned", plan.method, seconds);
+  }
+}

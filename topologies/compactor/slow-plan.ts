@@ -1,0 +1,64 @@
+import type { Demand } from "../../src/routes/demand.ts";
+import { funnelOf } from "../../src/routes/funnel.ts";
+import type { MethodName } from "../../src/routes/options.ts";
+import { type Plan, planRoutes } from "../../src/routes/plan.ts";
+import { createPlanner } from "../../src/routes/planner.ts";
+import { busiestBorough, slowRequest } from "../../src/routes/published.ts";
+
+/** One slow method, planned in a thread of its own while the compactor goes on. */
+export class SlowPlan {
+  private readonly planner = createPlanner();
+  private running: { trips: number } | undefined;
+  private outcome: { plan: Plan; seconds: number } | { error: unknown } | undefined;
+  /** It rests as long as it has worked, so that it takes at most half a core from the trips. */
+  private restsUntilMs = 0;
+
+  /** `plannedOnTrips` is what its last plan has seen, or -1. */
+  constructor(
+    readonly method: MethodName,
+    private plannedOnTrips: number,
+  ) {}
+
+  get isIdle(): boolean {
+    return !this.running && performance.now() >= this.restsUntilMs;
+  }
+
+  isBehind(trips: number): boolean {
+    return (this.running?.trips ?? this.plannedOnTrips) !== trips;
+  }
+
+  /** Gives up any plan under way, which is for older demand. */
+  start(demand: Demand, trips: number): void {
+    if (this.running) void this.planner.stop();
+    const running = { trips };
+    this.running = running;
+    const startedMs = performance.now();
+    const request = slowRequest(
+      this.method,
+      busiestBorough((area) => funnelOf(demand, area).planned),
+    );
+    const finish = (outcome: SlowPlan["outcome"]) => {
+      if (this.running !== running) return;
+      [this.running, this.outcome, this.plannedOnTrips] = [undefined, outcome, trips];
+      this.restsUntilMs = 2 * performance.now() - startedMs;
+    };
+    // An empty plan, as every new namespace gets, is not worth starting a thread for.
+    (trips === 0 ? planRoutes(demand, request) : this.planner.call("planRoutes", demand, request)).then(
+      (plan) => finish({ plan, seconds: (performance.now() - startedMs) / 1000 }),
+      (error) => finish({ error }),
+    );
+  }
+
+  /** The plan that has been finished since the last call, if any. */
+  take(): { plan: Plan; seconds: number } | undefined {
+    const { outcome } = this;
+    this.outcome = undefined;
+    if (outcome && "error" in outcome) throw outcome.error;
+    return outcome;
+  }
+
+  stop(): Promise<void> {
+    this.running = undefined;
+    return this.planner.stop();
+  }
+}
