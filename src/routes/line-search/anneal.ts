@@ -9,8 +9,8 @@ const SEED = 1;
 const MOVES_PER_TURN = 24;
 const EXCHANGES_PER_TURN = 2;
 /** Temperatures, as shares of the trips that the start serves per line. */
-const HOT = 0.03;
-const COLD = 0.002;
+const HOT = 0.02;
+const COLD = 0.001;
 const ROUNDS = 4;
 
 /** Simulated annealing from the given lines. Returns the best lines met in about so many steps. */
