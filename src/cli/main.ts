@@ -9,6 +9,7 @@ import { examples } from "./options.ts";
 import { processCommand } from "./process.ts";
 import { replay } from "./replay.ts";
 import { reset } from "./reset.ts";
+import { routes } from "./routes.ts";
 import { run } from "./run.ts";
 import { serve } from "./serve.ts";
 import { stats } from "./stats.ts";
@@ -24,7 +25,7 @@ const program = new Command("hailstream")
   .configureOutput({ outputError() {} })
   .exitOverride();
 
-for (const command of [run, replay, processCommand, serve, exportCommand, stats, zones, kafka, reset]) {
+for (const command of [run, replay, processCommand, serve, exportCommand, stats, routes, zones, kafka, reset]) {
   command.copyInheritedSettings(program).hook("preAction", () => {
     command.setOptionValue("verbose", program.opts().verbose);
   });

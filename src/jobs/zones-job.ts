@@ -1,16 +1,12 @@
-import { Downloader, type DownloadOptions } from "../downloads/downloader.ts";
-import { InputError } from "../errors.ts";
 import { assertWritableFolder, writeFiles } from "../files/write.ts";
 import { mayExist } from "../namespace/location.ts";
 import { storedOutlines } from "../namespace/stored-outlines.ts";
 import type { Reporter } from "../reporter.ts";
 import { zoneTables } from "../results/zone-tables.ts";
-import { NEVER } from "../stream/reading.ts";
-import type { Outline } from "../zones/outlines.ts";
-import { type NamespaceRequest, outlinesOf, withNamespace } from "./opening.ts";
+import { downloadedOutlines, type OutlinesRequest } from "./finding-outlines.ts";
+import { outlinesOf, withNamespace } from "./opening.ts";
 
-export interface ZonesRequest extends NamespaceRequest {
-  downloads: DownloadOptions;
+export interface ZonesRequest extends OutlinesRequest {
   outFolder: string | undefined;
 }
 
@@ -25,20 +21,11 @@ export async function zonesJob(request: ZonesRequest, reporter: Reporter): Promi
   const known = (await outlinesOf(request)) ?? stored;
   if (!outFolder) return;
 
-  let outlines = known ?? (await downloadedOutlines(request, reporter));
+  let outlines =
+    known ?? (await downloadedOutlines(request, reporter, (why) => reporter.warn(`profile.csv is left out. ${why}`)));
   if (outlines?.some(({ zone }) => zone === null)) {
     reporter.warn("profile.csv is left out, since these outlines are of boroughs: give TLC's zones with --zones.");
     outlines = undefined;
   }
   await writeFiles(outFolder, zoneTables(outlines));
-}
-
-async function downloadedOutlines({ downloads }: ZonesRequest, reporter: Reporter): Promise<Outline[] | undefined> {
-  try {
-    return await outlinesOf({ zonesPath: await new Downloader(downloads, reporter, NEVER).outlines() });
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    reporter.warn(`profile.csv is left out. ${error.message}`);
-    return undefined;
-  }
 }

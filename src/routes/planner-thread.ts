@@ -1,8 +1,9 @@
 import { serveThread } from "../threads.ts";
 import { planRoutes } from "./plan.ts";
 import { travelledPaths } from "./ranked-paths.ts";
+import { planWithTransit } from "./transit/transit-plan.ts";
 
-const functions = { planRoutes, travelledPaths };
+const functions = { planRoutes, planWithTransit, travelledPaths };
 export type PlannerFunctions = typeof functions;
 
 serveThread(functions);

@@ -1,0 +1,116 @@
+// What planning needs of a GTFS feed, by https://gtfs.org/documentation/schedule/reference/.
+
+import type { Position } from "geojson";
+import { type FeedRow, type FeedTables, openFeedTables } from "./feed-tables.ts";
+
+export interface Stop {
+  id: string;
+  /** Its own, or else its station's. */
+  position: Position | undefined;
+}
+
+export interface Call {
+  stop: Stop;
+  sequence: number;
+  picksUp: boolean;
+  setsDown: boolean;
+}
+
+/** What GTFS calls a route. */
+export interface FeedLine {
+  name: string;
+  /** The distinct runs of calls that its trips make, each in order. */
+  patterns: Call[][];
+}
+
+interface Trip {
+  line: FeedLine;
+  calls: Call[];
+}
+
+/** The lines that have trips, in the feed's order. */
+export async function readFeed(path: string): Promise<FeedLine[]> {
+  const tables = await openFeedTables(path);
+  try {
+    const stops = await readStops(tables);
+    const lines = await readLines(tables);
+    const trips = await readTrips(tables, lines);
+    await readCalls(tables, trips, stops);
+    keepPatterns(trips.values());
+    return [...lines.values()].filter(({ patterns }) => patterns.length > 0);
+  } finally {
+    tables.close();
+  }
+}
+
+async function readStops(tables: FeedTables): Promise<Map<string, Stop>> {
+  const stops = new Map<string, Stop>();
+  const stationIds = new Map<Stop, string>();
+  await tables.eachRow("stops.txt", ["stop_id", "stop_lat", "stop_lon"], (row) => {
+    const hasPosition = row.cell("stop_lon") !== "" || row.cell("stop_lat") !== "";
+    const position = hasPosition ? [degreesOf(row, "stop_lon", 180), degreesOf(row, "stop_lat", 90)] : undefined;
+    const stop = { id: row.cell("stop_id"), position };
+    stops.set(stop.id, stop);
+    if (!position) stationIds.set(stop, row.cell("parent_station"));
+  });
+  for (const [stop, stationId] of stationIds) stop.position = stops.get(stationId)?.position;
+  return stops;
+}
+
+function degreesOf(row: FeedRow, column: string, limit: number): number {
+  const degrees = Number(row.cell(column) || Number.NaN);
+  if (Math.abs(degrees) <= limit) return degrees;
+  throw row.fault(column, `a number from -${limit} to ${limit}`);
+}
+
+async function readLines(tables: FeedTables): Promise<Map<string, FeedLine>> {
+  const lines = new Map<string, FeedLine>();
+  await tables.eachRow("routes.txt", ["route_id"], ({ cell }) => {
+    const name = cell("route_short_name") || cell("route_long_name") || cell("route_id");
+    lines.set(cell("route_id"), { name, patterns: [] });
+  });
+  return lines;
+}
+
+async function readTrips(tables: FeedTables, lines: Map<string, FeedLine>): Promise<Map<string, Trip>> {
+  const trips = new Map<string, Trip>();
+  await tables.eachRow("trips.txt", ["route_id", "trip_id"], (row) => {
+    const line = lines.get(row.cell("route_id"));
+    if (!line) throw row.fault("route_id", "in routes.txt");
+    trips.set(row.cell("trip_id"), { line, calls: [] });
+  });
+  return trips;
+}
+
+function readCalls(tables: FeedTables, trips: Map<string, Trip>, stops: Map<string, Stop>): Promise<void> {
+  return tables.eachRow("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], (row) => {
+    const trip = trips.get(row.cell("trip_id"));
+    if (!trip) throw row.fault("trip_id", "in trips.txt");
+    const stop = stops.get(row.cell("stop_id"));
+    // Service on demand names an area in place of a stop.
+    if (!stop && (row.cell("location_id") || row.cell("location_group_id"))) return;
+    if (!stop) throw row.fault("stop_id", "in stops.txt");
+    const sequence = Number(row.cell("stop_sequence") || Number.NaN);
+    if (!Number.isInteger(sequence)) throw row.fault("stop_sequence", "a whole number");
+    trip.calls.push({ stop, sequence, picksUp: allows(row, "pickup_type"), setsDown: allows(row, "drop_off_type") });
+  });
+}
+
+/** Only 1 forbids: 2 and 3 mean by arrangement. */
+function allows(row: FeedRow, column: string): boolean {
+  const type = Number(row.cell(column));
+  if (type >= 0 && type <= 3) return type !== 1;
+  throw row.fault(column, "0, 1, 2 or 3");
+}
+
+/** Thousands of trips make the same few runs, so each is kept once. */
+function keepPatterns(trips: Iterable<Trip>): void {
+  const seenByLine = new Map<FeedLine, Set<string>>();
+  for (const { line, calls } of trips) {
+    calls.sort((a, b) => a.sequence - b.sequence);
+    const key = calls.map(({ stop, picksUp, setsDown }) => `${+picksUp}${+setsDown}${stop.id}`).join("\n");
+    const seen = seenByLine.get(line) ?? new Set();
+    if (calls.length > 0 && !seen.has(key)) line.patterns.push(calls);
+    seenByLine.set(line, seen.add(key));
+  }
+}
