@@ -63,8 +63,9 @@ describe("sources", () => {
   it("may not be a zip archive in which a digit has changed", async () => {
     const archive = Buffer.from(zipSync({ "trips.csv": csvFrom(161) }, { level: 0 }));
     archive.write("162", archive.indexOf("161,1"));
-    const { error } = await sendInProcess([scratchFile("trips.zip", archive)]);
-    expect(error.message).toMatch(/trips.zip is not a whole zip archive \(a member fails its checksum\)/);
+    expect(await refusalOf(scratchFile("trips.zip", archive))).toMatch(
+      /trips.zip is not a whole zip archive \(a member fails its checksum\)/,
+    );
   });
 
   it("may be standard input, fed by another program", async () => {

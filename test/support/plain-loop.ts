@@ -62,7 +62,10 @@ export async function figuresOf(results) {
     Object.fromEntries([...(await results(topic))].map(([key, value]) => [key, pick(value)]));
   const only = (fields) => (value) => Object.fromEntries(fields.map((field) => [field, value[field]]));
   return {
-    counts: await each(topics.tripCounts, ({ trips }) => trips),
+    // Keys with a slash are the profile of fields.
+    counts: Object.fromEntries(
+      Object.entries(await each(topics.tripCounts, ({ trips }) => trips)).filter(([key]) => !key.includes("/")),
+    ),
     pairs: await each(topics.pairFrequency, ({ trips }) => trips),
     boroughs: await each(topics.boroughTrips, ({ trips }) => trips),
     drivers: await each(
