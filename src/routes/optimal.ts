@@ -9,8 +9,8 @@ import { solve } from "./optimal/program.ts";
 import { improvedBySwaps } from "./optimal/swaps.ts";
 
 /** The size of the largest program: its candidates, and the pairs of each, added up. */
-const MAX_CANDIDATES = 600;
-const MAX_PAIRS = 60_000;
+const MAX_CANDIDATES = 1200;
+const MAX_PAIRS = 100_000;
 
 /** The k shortest paths, travelled or not, that together cover most. */
 export const optimal: Method = async (demand, network, { k, minStops }) => {

@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { AREAS, areaNetwork, areaSlug } from "../../src/routes/areas.ts";
+import { CROSSINGS } from "../../src/routes/crossings.ts";
 import type { Network } from "../../src/routes/network.ts";
+import { linkMetres, zoneById } from "../../src/zones/gazetteer.ts";
 import { networkWith } from "./made-up.ts";
 
 const pathOf = (network: Network, first: number, last: number) =>
@@ -36,7 +38,19 @@ describe("the areas", () => {
       brooklyn: [],
       queens: [2, 27, 30, 86, 117, 201],
       "staten-island": [],
+      city: [103, 104, 105],
     });
+  });
+
+  it("are joined in the city by crossings, each a new link between zones that lie close", () => {
+    const ends = Object.values(CROSSINGS);
+    expect(new Set(ends.map((zones) => zones.toSorted().join())).size).toBe(ends.length);
+    for (const [name, [a, b]] of Object.entries(CROSSINGS)) {
+      expect(zoneById(a)!.neighbours, name).not.toContain(b);
+      expect(linkMetres(zoneById(a)!, zoneById(b)!), name).toBeLessThan(7000);
+    }
+    expect(pathOf(areaNetwork("city"), 221, 67)?.zones).toEqual([221, 6, 14, 67]);
+    expect(pathOf(areaNetwork("city"), 86, 124)?.zones).toEqual([86, 117, 30, 124]);
   });
 
   it("lead from East Harlem North to Battery Park City through Central Park", () => {

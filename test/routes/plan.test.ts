@@ -38,6 +38,10 @@ describe("a plan", () => {
       options: { k: 1, minStops: 2 },
       plannedTrips: 10,
       coveredTrips: 8,
+      twoWay: false,
+      proved: null,
+      gap: null,
+      note: null,
       funnel: { unknown: 0, outside: 1, isolated: 0, sameZone: 0, planned: 10 },
       routes: [
         {
@@ -56,6 +60,7 @@ describe("a plan", () => {
       options: { k: 10, minStops: 10 },
       plannedTrips: 0,
       coveredTrips: 0,
+      note: "There are no trips to plan for.",
       routes: [],
     });
   });

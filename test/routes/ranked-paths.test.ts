@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { DEFAULT_OPTIONS } from "../../src/routes/options.ts";
 import { byFrequency, type RankedPath, rankTravelled } from "../../src/routes/ranked-paths.ts";
 import { top } from "../../src/routes/top.ts";
 import { demandOf, networkWith } from "./made-up.ts";
@@ -42,7 +43,7 @@ describe("ranking", () => {
 
 describe("the top method", () => {
   it("credits each trip to the first route that covers it", async () => {
-    expect((await top(example, street, { k: 10, minStops: 3 })).routes).toEqual([
+    expect((await top(example, street, { ...DEFAULT_OPTIONS, k: 10, minStops: 3 })).routes).toEqual([
       { zones: [1, 2, 3, 4], metres: 300, coverageCount: 12, addedTrips: 12 },
       { zones: [1, 2, 3], metres: 200, coverageCount: 6, addedTrips: 0 },
       { zones: [2, 3, 4], metres: 200, coverageCount: 6, addedTrips: 0 },
@@ -51,7 +52,7 @@ describe("the top method", () => {
   });
 
   it("passes over a better path that nobody travelled from end to end", async () => {
-    const { routes } = await top(example, street, { k: 1, minStops: 2 });
+    const { routes } = await top(example, street, { ...DEFAULT_OPTIONS, k: 1, minStops: 2 });
     expect(routes.map((route) => route.zones)).toEqual([[1, 2, 3, 4]]);
   });
 });

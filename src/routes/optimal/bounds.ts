@@ -33,7 +33,7 @@ export function boundsOf({ candidates, trips }: Cover, k: number, start: Candida
   let lowest = Infinity;
   let pace = 1;
   let stalled = 0;
-  for (let step = 0; step < STEPS && open.length >= k; step++) {
+  for (let step = 0; step < STEPS; step++) {
     const worths = Float64Array.from(open, (at) => sumOver(candidates[at]!.pairs, prices));
     const leastWorth = worths.slice().sort().at(-k)!;
     const dearest = [
@@ -53,6 +53,7 @@ export function boundsOf({ candidates, trips }: Cover, k: number, start: Candida
       mostWith[at] = Math.min(mostWith[at]!, Math.max(most, covered));
       return mostWith[at] > covered;
     });
+    if (open.length < k) return { mostWith: mostWith.fill(covered), chosen };
 
     if (bound < lowest) [lowest, stalled] = [bound, 0];
     else if (++stalled === STEPS_BEFORE_SLOWING) [pace, stalled] = [pace * SLOWING, 0];

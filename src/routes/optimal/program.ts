@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import type { Highs, ModelData } from "highs";
 import { wholeBound } from "./bounds.ts";
 import { type Candidate, type Cover, tripsCoveredBy } from "./cover.ts";
@@ -31,7 +32,8 @@ export async function solve(
   k: number,
   start: Candidate[],
 ): Promise<{ chosen: Candidate[]; most: number }> {
-  loading ??= import("highs").then(({ default: load }) => load());
+  // Required, since its types describe its CommonJS build.
+  loading ??= (createRequire(import.meta.url)("highs") as () => Promise<Highs>)();
   const highs = await loading;
   const { candidates, trips } = cover;
   const groups = groupsOf(cover);
