@@ -93,7 +93,8 @@ function twoWayTrips(zones: number[], demand: Demand, { graph, paths }: Network,
     for (let off = on + 1; off < zones.length; off++) {
       const to = zones[off]!;
       metres += graph.get(zones[off - 1]!)!.find((link) => link.to === to)!.metres;
-      if (metres > detour * shortestMetres[pairIndex(from, to)]!) continue;
+      // Dividing keeps a ride of exactly the limit, where 1.4 * 45 would fall just short of 63.
+      if (metres / shortestMetres[pairIndex(from, to)]! > detour) continue;
       trips += demand[pairIndex(from, to)]! + demand[pairIndex(to, from)]!;
     }
   }
