@@ -4,7 +4,7 @@ import { listRoutes } from "./line-search/listing.ts";
 import { problemOf } from "./line-search/problem.ts";
 import type { Method } from "./method.ts";
 
-const FULL_STEPS = 10_000_000;
+const FULL_STEPS = 7_000_000;
 /** Demand with this many pairs or more is given the full search. A month in Manhattan has about as many. */
 const FULL_PAIRS = 1800;
 

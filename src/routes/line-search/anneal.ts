@@ -11,18 +11,15 @@ const EXCHANGES_PER_TURN = 2;
 /** Temperatures, as shares of the trips that the start serves per line. */
 const HOT = 0.02;
 const COLD = 0.001;
-const ROUNDS = 4;
 
 /** Simulated annealing from the given lines. Returns the best lines met in about so many steps. */
 export function anneal(problem: Problem, start: readonly Line[], steps: number): Line[] {
   const search = new Search(problem, start);
   const tripsPerLine = search.bestTrips / start.length;
-  const turns = Math.ceil(steps / ROUNDS / (MOVES_PER_TURN + EXCHANGES_PER_TURN));
-  for (let round = 0; round < ROUNDS; round++) {
-    for (let turn = 0; turn < turns && search.bestTrips < problem.servableTrips; turn++) {
-      const left = 1 - turn / turns;
-      search.takeTurn(turn % start.length, tripsPerLine * (COLD + (HOT - COLD) * left * left));
-    }
+  const turns = Math.ceil(steps / (MOVES_PER_TURN + EXCHANGES_PER_TURN));
+  for (let turn = 0; turn < turns && search.bestTrips < problem.servableTrips; turn++) {
+    const left = 1 - turn / turns;
+    search.takeTurn(turn % start.length, tripsPerLine * (COLD + (HOT - COLD) * left * left));
   }
   return search.best;
 }

@@ -27,7 +27,7 @@ export class Moves {
     if (draw & 1) line.reverse();
     if (draw < 6) return this.#extend(line);
     if (draw < 12) return this.#regrow(line);
-    if (draw < 18) return this.#insert(line) && this.#shorten(line);
+    if (draw < 18) return this.#insert(line) && (line.length <= this.#problem.maxStops || this.#drop(line));
     if (draw < 22) return this.#drop(line) && (this.#insert(line) || this.#walk(line, 1));
     if (draw < 28) return this.#swap(line);
     if (draw < 30) return this.#turnTail(line);
@@ -58,7 +58,8 @@ export class Moves {
     if (line.hasStopTwice()) return false;
     if (this.below(2)) line.reverse();
     this.#walk(line, this.#problem.maxStops - line.length);
-    return this.#shorten(line);
+    while (line.length > this.#problem.maxStops) this.#drop(line);
+    return true;
   }
 
   /** Adds stops at the end, and trims the start where the line would be too long. */
@@ -75,7 +76,6 @@ export class Moves {
   }
 
   #insert(line: Line): boolean {
-    if (line.length < 2) return false;
     const at = 1 + this.below(line.length - 1);
     const stop = this.#newStopBetween(line, line.stops[at - 1]!, line.stops[at]!);
     if (stop >= 0) line.insert(at, stop);
@@ -97,11 +97,6 @@ export class Moves {
       at = this.below(line.length);
     }
     line.remove(at);
-    return true;
-  }
-
-  #shorten(line: Line): boolean {
-    while (line.length > this.#problem.maxStops) this.#drop(line);
     return true;
   }
 
