@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
 import { sampleTrips } from "../../src/replay/sample/fleet.ts";
-import { AREAS } from "../../src/routes/areas.ts";
+import { BOROUGH_AREAS } from "../../src/routes/areas.ts";
 import { emptyDemand, pairIndex } from "../../src/routes/demand.ts";
 import { planRoutes } from "../../src/routes/plan.ts";
 import { PAYMENTS, SERVICES, type TripFields } from "../../src/trips/trip.ts";
@@ -97,7 +97,7 @@ describe("the sample's drivers", () => {
   });
 
   it("wait least in Manhattan", () => {
-    const [manhattan, ...others] = AREAS.map((area) => {
+    const [manhattan, ...others] = BOROUGH_AREAS.map((area) => {
       const waitsMs = waits.filter((wait) => wait.borough === area).map((wait) => wait.ms);
       return sum(waitsMs) / waitsMs.length;
     });
@@ -124,7 +124,7 @@ describe("the sample's demand", () => {
     expect(demand.indexOf(demand.reduce((most, count) => Math.max(most, count)))).toBe(pairIndex(237, 236));
   });
 
-  it.each(AREAS)("gives ten routes in %s", async (area) => {
+  it.each(BOROUGH_AREAS)("gives ten routes in %s", async (area) => {
     expect((await planRoutes(demand, { area, method: "top" })).routes).toHaveLength(10);
   });
 });
