@@ -2,6 +2,7 @@ import type { Task } from "../src/stream/task-api.ts";
 import type { LocatedBlock } from "../src/trips/located-block.ts";
 import { RULES, type Rule } from "../src/trips/rules.ts";
 import { tripAt } from "../src/trips/single-trips.ts";
+import { NO_VALUES } from "../src/trips/trip.ts";
 import type { Combiner } from "./context.ts";
 import type { RejectedTrip } from "./records.ts";
 import { topics } from "./topics.ts";
@@ -29,28 +30,7 @@ export function firstExamples(trips: RejectedTrip[]): RejectedTrip[] {
   return trips.sort(byFileAndRow).slice(0, EXAMPLES_PER_RULE);
 }
 
-const NOTHING_READ: Omit<RejectedTrip, "file" | "row" | "cause"> = {
-  service: null,
-  pickupTime: null,
-  dropoffTime: null,
-  pickupZone: null,
-  dropoffZone: null,
-  pickupLongitude: null,
-  pickupLatitude: null,
-  dropoffLongitude: null,
-  dropoffLatitude: null,
-  driver: null,
-  taxi: null,
-  vendor: null,
-  base: null,
-  passengers: null,
-  miles: null,
-  rateCode: null,
-  payment: null,
-  fareCents: null,
-  tipCents: null,
-  totalCents: null,
-};
+const NOTHING_READ = { service: null, pickupTime: null, ...NO_VALUES };
 
 function rejectedTripAt({ block }: LocatedBlock, index: number): RejectedTrip {
   const trip = tripAt(block, index);

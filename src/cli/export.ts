@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { terminalReporter } from "../terminal/reporter.ts";
-import { addLocationFlags, examples, type LocationFlags, namespaceRequestOf } from "./options.ts";
+import { addResultsFlags, examples, type ResultsFlags, resultsRequestOf } from "./options.ts";
 import { stopSignal } from "./stopping.ts";
 
 export const exportCommand = new Command("export")
@@ -8,10 +8,10 @@ export const exportCommand = new Command("export")
   .argument("<dir>", "the folder to write to")
   .option("--wait", "first wait until nothing lags and the routes are current")
   .addHelpText("after", examples("export results --brokers localhost:9092 --wait"))
-  .action(async (folder: string, flags: LocationFlags & { wait?: boolean }) => {
+  .action(async (folder: string, flags: ResultsFlags & { wait?: boolean }) => {
     const signal = stopSignal();
     const { exportJob } = await import("../jobs/export-job.ts");
-    await exportJob(namespaceRequestOf(flags), folder, Boolean(flags.wait), terminalReporter(flags), signal);
+    await exportJob(resultsRequestOf(flags), folder, Boolean(flags.wait), terminalReporter(flags), signal);
   });
 
-addLocationFlags(exportCommand);
+addResultsFlags(exportCommand);

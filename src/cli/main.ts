@@ -5,6 +5,7 @@ import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../errors.ts";
 import { exportCommand } from "./export.ts";
 import { kafka } from "./kafka.ts";
+import { lag } from "./lag.ts";
 import { examples } from "./options.ts";
 import { processCommand } from "./process.ts";
 import { replay } from "./replay.ts";
@@ -13,6 +14,7 @@ import { routes } from "./routes.ts";
 import { run } from "./run.ts";
 import { serve } from "./serve.ts";
 import { stats } from "./stats.ts";
+import { tail } from "./tail.ts";
 import { zones } from "./zones.ts";
 
 const { version, description } = createRequire(import.meta.url)("#package/package.json");
@@ -25,7 +27,20 @@ const program = new Command("hailstream")
   .configureOutput({ outputError() {} })
   .exitOverride();
 
-for (const command of [run, replay, processCommand, serve, exportCommand, stats, routes, zones, kafka, reset]) {
+for (const command of [
+  run,
+  replay,
+  processCommand,
+  serve,
+  tail,
+  exportCommand,
+  stats,
+  routes,
+  lag,
+  zones,
+  kafka,
+  reset,
+]) {
   command.copyInheritedSettings(program).hook("preAction", () => {
     command.setOptionValue("verbose", program.opts().verbose);
   });

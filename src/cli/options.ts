@@ -2,10 +2,14 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { DownloadOptions } from "../downloads/downloader.ts";
+import { isOfflineByEnvironment } from "../downloads/offline.ts";
 import { InputError } from "../errors.ts";
+import type { ResultsRequest } from "../jobs/finding-results.ts";
 import type { NamespaceRequest } from "../jobs/opening.ts";
 import type { Location } from "../namespace/location.ts";
+import { namespaceFault } from "../namespace/names.ts";
 import type { WantedSettings } from "../namespace/settings.ts";
+import { DEFAULT_URL } from "../server/address.ts";
 import { parseRules, type Rule } from "../trips/rules.ts";
 import { IDLE_BY, type IdleBy } from "../trips/trip.ts";
 
@@ -34,8 +38,9 @@ export function oneOf<Choice extends string>(choices: readonly Choice[]): (text:
 }
 
 function namespaceName(text: string): string {
-  if (/^[a-z0-9][\w-]{0,99}$/i.test(text) || text === "") return text;
-  throw new InvalidArgumentError("Give up to 100 letters, digits, hyphens and underscores.");
+  const fault = text === "" ? undefined : namespaceFault(text);
+  if (fault) throw new InvalidArgumentError(fault);
+  return text;
 }
 
 export function webAddress(text: string): string {
@@ -100,8 +105,7 @@ export function locationOf(flags: LocationFlags): Location {
 }
 
 export function downloadOptionsOf({ cache, mirror, offline }: LocationFlags): DownloadOptions {
-  const offlineByEnvironment = !/^(|0|false|no|off)$/i.test(process.env.HAILSTREAM_OFFLINE ?? "");
-  return { cacheFolder: cache || undefined, mirror: mirror || undefined, offline: offline ?? offlineByEnvironment };
+  return { cacheFolder: cache || undefined, mirror: mirror || undefined, offline: offline ?? isOfflineByEnvironment() };
 }
 
 export interface SettingsFlags {
@@ -130,24 +134,31 @@ export function namespaceRequestOf(flags: LocationFlags & SettingsFlags): Namesp
   return { location: locationOf(flags), settings: settingsOf(flags), zonesPath: flags.zones };
 }
 
+export interface ResultsFlags extends LocationFlags {
+  url?: string;
+}
+
+export function addResultsFlags(command: Command): Command {
+  return addLocationFlags(command).option(
+    "--url <url>",
+    `ask this running server (default without --data or --brokers: ${DEFAULT_URL})`,
+    webAddress,
+  );
+}
+
+/** `--url` wins, since the other two may come from the environment. */
+export function resultsRequestOf(flags: ResultsFlags): ResultsRequest {
+  return {
+    ...namespaceRequestOf(flags),
+    serverUrl: flags.url || (flags.brokers || flags.data ? undefined : DEFAULT_URL),
+  };
+}
+
 export function requireBrokers(commandName: string, flags: LocationFlags): void {
   if (flags.brokers) return;
   throw new InputError(
     `${commandName} needs Kafka: give --brokers or set KAFKA_BROKERS, or use \`hailstream run\`, which needs none.`,
   );
-}
-
-export interface ListenFlags {
-  host: string;
-  port?: number;
-}
-
-export const DEFAULT_PORT = 4245;
-
-export function addListenFlags(command: Command, portHelp: string): Command {
-  return command
-    .option("--host <address>", "listen on this address", "127.0.0.1")
-    .option("--port <n>", portHelp, wholeNumber(0, 65_535));
 }
 
 export function compactEveryOption(): Option {

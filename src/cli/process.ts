@@ -1,17 +1,16 @@
 import { Command } from "commander";
 import { terminalReporter } from "../terminal/reporter.ts";
 import {
-  addListenFlags,
   addLocationFlags,
   addSettingsFlags,
   compactEveryOption,
   examples,
-  type ListenFlags,
   type LocationFlags,
   namespaceRequestOf,
   requireBrokers,
   type SettingsFlags,
 } from "./options.ts";
+import { addListenFlags, type ListenFlags } from "./server-options.ts";
 import { stopSignal } from "./stopping.ts";
 
 interface Flags extends LocationFlags, SettingsFlags, ListenFlags {

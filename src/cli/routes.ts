@@ -14,16 +14,16 @@ import { terminalReporter } from "../terminal/reporter.ts";
 import { DAYPARTS, type Daypart } from "../trips/dayparts.ts";
 import { SERVICES, type Service } from "../trips/trip.ts";
 import {
-  addLocationFlags,
+  addResultsFlags,
   downloadOptionsOf,
   examples,
-  type LocationFlags,
-  namespaceRequestOf,
   oneOf,
+  type ResultsFlags,
+  resultsRequestOf,
   wholeNumber,
 } from "./options.ts";
 
-interface Flags extends LocationFlags, Partial<PlanOptions> {
+interface Flags extends ResultsFlags, Partial<PlanOptions> {
   area: Area;
   method: MethodName;
   service?: Service;
@@ -91,7 +91,7 @@ export const routes = new Command("routes")
     const { routesJob } = await import("../jobs/routes-job.ts");
     const text = await routesJob(
       {
-        ...namespaceRequestOf(flags),
+        ...resultsRequestOf(flags),
         downloads: downloadOptionsOf(flags),
         area,
         method,
@@ -110,7 +110,7 @@ export const routes = new Command("routes")
     process.stdout.write(text);
   });
 
-addLocationFlags(routes);
+addResultsFlags(routes);
 
 function assertConsistent({ pairs, service, daypart, unserved, gtfs }: Flags): void {
   if (pairs !== undefined && (service || daypart)) {

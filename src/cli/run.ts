@@ -9,10 +9,15 @@ import {
   type LocationFlags,
   type SettingsFlags,
 } from "./options.ts";
+import { addServerFlags, type ServerFlags, servingOf } from "./server-options.ts";
 import { addSourceFlags, replayRequestOf, type SourceFlags } from "./source-options.ts";
-import { stopSignal } from "./stopping.ts";
+import { StoppedError, stopSignal } from "./stopping.ts";
 
-interface Flags extends SourceFlags, LocationFlags, SettingsFlags {
+/** The sample's week passes in 14 seconds. */
+const SAMPLE_SPEED = 43_200;
+
+interface Flags extends SourceFlags, LocationFlags, SettingsFlags, ServerFlags {
+  serve?: boolean;
   out?: string;
   compactEvery: number;
 }
@@ -24,6 +29,7 @@ export const run = new Command("run")
     "files, folders, globs, addresses, or official months such as yellow:2025-01 (default: an invented sample)",
   )
   .option("--out <dir>", "export the results to this folder")
+  .option("--serve", "also serve the results, and stay up until stopped")
   .addOption(compactEveryOption())
   .addHelpText(
     "after",
@@ -40,10 +46,12 @@ export const run = new Command("run")
       import("../terminal/progress.ts"),
       import("../terminal/run-summary.ts"),
     ]);
-    const request = replayRequestOf("run", sources.length > 0 ? sources : ["sample"], flags);
+    const speed = flags.speed ?? (flags.serve && sources.length === 0 ? SAMPLE_SPEED : undefined);
+    const request = replayRequestOf("run", sources.length > 0 ? sources : ["sample"], { ...flags, speed });
+    const serving = flags.serve ? servingOf(flags) : undefined;
     const progress = new ProgressDisplay();
     await runJob(
-      { ...request, outFolder: flags.out, compactEverySeconds: flags.compactEvery },
+      { ...request, outFolder: flags.out, compactEverySeconds: flags.compactEvery, serving },
       {
         reporter: terminalReporter(flags),
         signal,
@@ -53,7 +61,12 @@ export const run = new Command("run")
           print(await runSummary(results, { newTrips, seconds, idleBy: namespace.settings.idleBy }));
         },
       },
-    ).finally(() => progress.stop());
+    )
+      .catch((error) => {
+        // A server is meant to be stopped, at any moment.
+        if (!(serving && !flags.out && error instanceof StoppedError)) throw error;
+      })
+      .finally(() => progress.stop());
   });
 
-addLocationFlags(addSettingsFlags(addSourceFlags(run)));
+addLocationFlags(addSettingsFlags(addServerFlags(addSourceFlags(run))));

@@ -2,9 +2,9 @@ import { Command, Option } from "commander";
 import { terminalReporter } from "../terminal/reporter.ts";
 import { SERVICES, type Service } from "../trips/trip.ts";
 import { BOROUGHS, type Borough } from "../zones/boroughs.ts";
-import { addLocationFlags, examples, type LocationFlags, namespaceRequestOf, oneOf, wholeNumber } from "./options.ts";
+import { addResultsFlags, examples, oneOf, type ResultsFlags, resultsRequestOf, wholeNumber } from "./options.ts";
 
-interface Flags extends LocationFlags {
+interface Flags extends ResultsFlags {
   service?: Service;
   borough?: Borough;
   sort?: string;
@@ -32,10 +32,10 @@ export const stats = new Command("stats")
     const format = flags.json ? "json" : flags.csv ? "csv" : "table";
     process.stdout.write(
       await statsJob(
-        { ...namespaceRequestOf(flags), view, service, borough, sort, limit, format },
+        { ...resultsRequestOf(flags), view, service, borough, sort, limit, format },
         terminalReporter(flags),
       ),
     );
   });
 
-addLocationFlags(stats);
+addResultsFlags(stats);

@@ -11,6 +11,7 @@ import {
   type Member,
   type Membership,
   OffsetLostError,
+  type Peeked,
   type Position,
   partitionId,
   type TopicPartition,
@@ -75,15 +76,19 @@ export class EmbeddedLog implements Log {
   }
 
   async read(from: Position, signal: AbortSignal): Promise<Fetched> {
+    signal.throwIfAborted();
+    this.readOffsets.set(partitionId(from), Math.max(from.offset, this.readOffsets.get(partitionId(from)) ?? 0));
+    if (from.offset === partitionIn(this.catalogue, from).end) await once(this.appended, partitionId(from), { signal });
+    const { records, nextOffset } = await this.peek(from);
+    // A writer announces its records a moment after they become visible, so they may have been read already.
+    if (nextOffset === from.offset) return this.read(from, signal);
+    return { records, nextOffset, caughtUp: nextOffset === partitionIn(this.catalogue, from).end };
+  }
+
+  async peek(from: Position): Promise<Peeked> {
     for (;;) {
-      signal.throwIfAborted();
       const { start, end, segments } = partitionIn(this.catalogue, from);
       if (from.offset < start || from.offset > end) throw new OffsetLostError(from);
-      this.readOffsets.set(partitionId(from), from.offset);
-      if (from.offset === end) {
-        await once(this.appended, partitionId(from), { signal });
-        continue;
-      }
       let bytes = 0;
       const wanted: SegmentRef[] = [];
       for (const segment of segments) {
@@ -92,8 +97,7 @@ export class EmbeddedLog implements Log {
         bytes += segment.bytes;
       }
       const records = await this.recordsOf(wanted, from.offset);
-      const nextOffset = wanted.at(-1)!.end;
-      if (records) return { records, nextOffset, caughtUp: nextOffset === partitionIn(this.catalogue, from).end };
+      if (records) return { records, nextOffset: wanted.at(-1)?.end ?? end, isSettled: true };
       // Either a commit has just compacted these segments away, or they are lost.
       await this.writing;
       if (partitionIn(this.catalogue, from).segments.includes(wanted[0]!)) throw this.segmentLost(from);

@@ -7,24 +7,30 @@ import { exportResults } from "../results/export.ts";
 import { patientResults, type Results } from "../results/source.ts";
 import { METHOD_NAMES } from "../routes/options.ts";
 import { untilAborted } from "../signals.ts";
-import { type NamespaceRequest, withNamespace } from "./opening.ts";
+import { hereOrAtServer, type ResultsRequest } from "./finding-results.ts";
 
 const WAITING_NOTICE_MS = 15_000;
 
 export async function exportJob(
-  request: NamespaceRequest,
+  request: ResultsRequest,
   folder: string,
   wait: boolean,
   reporter: Reporter,
   stop: AbortSignal,
 ) {
   await assertWritableFolder(folder);
-  await withNamespace(request, "refuse", reporter, (namespace) =>
-    untilAborted([stop], async (signal) => {
-      const results = patientResults(namespace, signal);
-      if (!namespace.location.brokers) await finishHere(namespace, results, signal);
-      else if (wait) await waitForWorkers(namespace, results, signal);
-      await exportResults(results, folder);
+  await untilAborted([stop], (signal) =>
+    hereOrAtServer(request, reporter, {
+      async here(namespace) {
+        const results = patientResults(namespace, signal);
+        if (!namespace.location.brokers) await finishHere(namespace, results, signal);
+        else if (wait) await waitForWorkers(drain(namespace, signal), results, reporter, signal);
+        await exportResults(results, folder);
+      },
+      async atServer(server) {
+        if (wait) await waitForWorkers(server.json("api/caught-up", signal), server.results, reporter, signal);
+        await exportResults(server.results, folder);
+      },
     }),
   );
 }
@@ -37,12 +43,15 @@ function finishHere(namespace: Namespace, results: Results, stop: AbortSignal): 
   });
 }
 
-async function waitForWorkers(namespace: Namespace, results: Results, signal: AbortSignal): Promise<void> {
+async function waitForWorkers(
+  drained: Promise<unknown>,
+  results: Results,
+  reporter: Reporter,
+  signal: AbortSignal,
+): Promise<void> {
   const notice = setTimeout(
-    () => namespace.reporter.info("Still waiting for the topologies to catch up: is `hailstream process` running?"),
+    () => reporter.info("Still waiting for the topologies to catch up: `hailstream lag` shows how far they are."),
     WAITING_NOTICE_MS,
   );
-  await drain(namespace, signal)
-    .then(() => waitForPlans(results, METHOD_NAMES, signal))
-    .finally(() => clearTimeout(notice));
+  await drained.then(() => waitForPlans(results, METHOD_NAMES, signal)).finally(() => clearTimeout(notice));
 }

@@ -1,13 +1,31 @@
+import type { Namespace } from "../namespace/namespace.ts";
 import type { Reporter } from "../reporter.ts";
+import { RemoteServer } from "../results/remote.ts";
 import { type Results, resultsOf } from "../results/source.ts";
 import { type NamespaceRequest, withNamespace } from "./opening.ts";
 
-export type ResultsRequest = NamespaceRequest;
+export interface ResultsRequest extends NamespaceRequest {
+  /** Set where a running server is to be asked, and no log opened. */
+  serverUrl: string | undefined;
+}
+
+export function hereOrAtServer<Result>(
+  request: ResultsRequest,
+  reporter: Reporter,
+  work: { here(namespace: Namespace): Promise<Result>; atServer(server: RemoteServer): Promise<Result> },
+): Promise<Result> {
+  return request.serverUrl
+    ? work.atServer(new RemoteServer(request.serverUrl))
+    : withNamespace(request, "refuse", reporter, work.here);
+}
 
 export function withResults<Result>(
   request: ResultsRequest,
   reporter: Reporter,
   work: (results: Results) => Promise<Result>,
 ): Promise<Result> {
-  return withNamespace(request, "refuse", reporter, (namespace) => work(resultsOf(namespace)));
+  return hereOrAtServer(request, reporter, {
+    here: (namespace) => work(resultsOf(namespace)),
+    atServer: (server) => work(server.results),
+  });
 }

@@ -16,13 +16,12 @@ export async function outlinesOf({ zonesPath }: Pick<NamespaceRequest, "zonesPat
   return zonesPath ? (await import("../zones/outlines.ts")).readOutlines(zonesPath) : undefined;
 }
 
-/** Keeps a namespace open for as long as `work` lasts, and gives it the outlines of `--zones`. */
-export async function withNamespace<Result>(
+/** Also gives the namespace the outlines of `--zones`. */
+export async function openNamespace(
   request: NamespaceRequest,
   ifMissing: "create" | "refuse",
   reporter: Reporter,
-  work: (namespace: Namespace) => Promise<Result>,
-): Promise<Result> {
+): Promise<Namespace> {
   const outlines = await outlinesOf(request);
   const open = ifMissing === "create" ? openOrCreateNamespace : openExistingNamespace;
   const namespace = await open(request.location, request.settings, reporter);
@@ -33,6 +32,22 @@ export async function withNamespace<Result>(
   }
   try {
     if (outlines) await storeOutlines(namespace, outlines, request.zonesPath!);
+    return namespace;
+  } catch (error) {
+    await namespace.close();
+    throw error;
+  }
+}
+
+/** Keeps a namespace open for as long as `work` lasts. */
+export async function withNamespace<Result>(
+  request: NamespaceRequest,
+  ifMissing: "create" | "refuse",
+  reporter: Reporter,
+  work: (namespace: Namespace) => Promise<Result>,
+): Promise<Result> {
+  const namespace = await openNamespace(request, ifMissing, reporter);
+  try {
     return await work(namespace);
   } finally {
     await namespace.close();

@@ -25,13 +25,13 @@ export async function processJob(request: ProcessRequest, reporter: Reporter, st
 
   await withNamespace(request, "create", reporter, async (namespace) => {
     reportAssignments(namespace);
+    const { listen } = request;
+    const metrics = listen && new (await import("../monitor/metrics.ts")).Metrics(namespace);
+    const http = listen && (await import("../server/server.ts"));
     await whileProcessing(namespace, { ...request, stages, signal: stop }, async (signal, worker) => {
-      const server =
-        request.listen &&
-        (await (await import("../server/server.ts")).startWorkerServer(namespace, worker, request.listen));
-      reporter.info(
-        `Processing ${stages.map(({ name }) => name).join(", ")}.${server ? ` Metrics and health are at ${server.url}.` : ""}`,
-      );
+      const server = await http?.startWorkerServer(namespace, metrics!, { listen: listen!, worker });
+      const where = server ? ` Metrics and health are at ${server.url}.` : "";
+      reporter.info(`Processing ${stages.map(({ name }) => name).join(", ")}.${where}`);
       await aborted(signal);
       await server?.close();
       worker.failed.throwIfAborted();

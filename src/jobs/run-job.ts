@@ -1,18 +1,22 @@
 import { assertWritableFolder } from "../files/write.ts";
 import type { Namespace } from "../namespace/namespace.ts";
-import { drain, whileProcessing } from "../namespace/processing.ts";
+import { drain, type Work, whileProcessing } from "../namespace/processing.ts";
 import type { Reporter } from "../reporter.ts";
 import { waitForPlans } from "../results/current-plans.ts";
 import { exportResults } from "../results/export.ts";
 import { patientResults, type Results } from "../results/source.ts";
 import { METHOD_NAMES } from "../routes/options.ts";
 import { SLOW_METHODS } from "../routes/published.ts";
+import { aborted } from "../signals.ts";
 import type { Progress } from "../terminal/progress.ts";
 import { type ReplayRequest, withReplay } from "./replay-job.ts";
+import type { Serving } from "./serve-job.ts";
 
 export interface RunRequest extends ReplayRequest {
   outFolder?: string;
   compactEverySeconds: number;
+  /** Set to serve as well, from before the first trip until the signal fires. */
+  serving?: Serving;
 }
 
 export interface Finished {
@@ -33,12 +37,14 @@ export interface RunHooks<Result> {
 
 /** Replays the sources through every topology in this process. */
 export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result>): Promise<Result> {
-  const { compactEverySeconds, outFolder } = request;
+  const { compactEverySeconds, outFolder, serving } = request;
   if (outFolder) await assertWritableFolder(outFolder);
   const awaitedMethods = outFolder ? METHOD_NAMES : (["top", "optimal"] as const);
-  const slowMethods = outFolder || request.location.brokers ? SLOW_METHODS : (["optimal"] as const);
-  return withReplay(request, hooks.reporter, hooks.signal, (namespace, send) =>
-    whileProcessing(namespace, { compactEverySeconds, slowMethods, signal: hooks.signal }, async (signal, worker) => {
+  const slowMethods = (outFolder ?? serving ?? request.location.brokers) ? SLOW_METHODS : (["optimal"] as const);
+  const processing = { compactEverySeconds, slowMethods, signal: hooks.signal };
+
+  return withReplay(request, hooks.reporter, hooks.signal, async (namespace, send) => {
+    const work: Work<Result> = async (signal, worker) => {
       const startedMs = performance.now();
       const newTrips = await send(signal, hooks.onProgress);
       await drain(namespace, signal, worker);
@@ -46,7 +52,12 @@ export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result
       const results = patientResults(namespace, signal);
       await worker.hurry("compactor", () => waitForPlans(results, awaitedMethods, signal));
       if (outFolder) await exportResults(results, outFolder);
-      return hooks.onFinished({ namespace, results, newTrips, seconds });
-    }),
-  );
+      const result = await hooks.onFinished({ namespace, results, newTrips, seconds });
+      if (serving) await aborted(signal);
+      worker.failed.throwIfAborted();
+      return result;
+    };
+    if (!serving) return whileProcessing(namespace, processing, work);
+    return (await import("./serve-job.ts")).whileServing(namespace, serving, processing, work);
+  });
 }

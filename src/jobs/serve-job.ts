@@ -1,27 +1,66 @@
+import type { DownloadOptions } from "../downloads/downloader.ts";
 import { InputError } from "../errors.ts";
+import { Metrics } from "../monitor/metrics.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { type Processing, type Work, whileProcessing } from "../namespace/processing.ts";
+import { storedOutlines } from "../namespace/stored-outlines.ts";
 import type { Reporter } from "../reporter.ts";
+import { loadTransit } from "../routes/transit/transit.ts";
 import type { Listen } from "../server/listening.ts";
 import { startServer } from "../server/server.ts";
 import { aborted } from "../signals.ts";
+import { findOutlines } from "./finding-outlines.ts";
 import { type NamespaceRequest, withNamespace } from "./opening.ts";
+
+export interface Serving {
+  listen: Listen;
+  gtfsPaths: string[];
+  downloads: DownloadOptions;
+  onListening(url: string): void;
+}
+
+/** Runs the topologies and the server for as long as `work` lasts. */
+export async function whileServing<Result>(
+  namespace: Namespace,
+  serving: Serving,
+  processing: Processing,
+  work: Work<Result>,
+): Promise<Result> {
+  const transit = await transitOf(serving, namespace);
+  // Before the worker starts, so that its first restores are counted.
+  const metrics = new Metrics(namespace);
+  return whileProcessing(namespace, processing, async (signal, worker) => {
+    const server = await startServer(namespace, metrics, { ...serving, transit, worker });
+    serving.onListening(server.url);
+    return work(signal, worker).finally(() => server.close());
+  });
+}
+
+async function transitOf({ gtfsPaths, downloads }: Serving, namespace: Namespace) {
+  if (gtfsPaths.length === 0) return undefined;
+  // The namespace is open already, so the search goes on as if there were none.
+  const elsewhere = { location: { namespace: namespace.name }, settings: {}, downloads };
+  const outlines = (await storedOutlines(namespace)) ?? (await findOutlines(elsewhere, namespace.reporter));
+  return loadTransit(gtfsPaths, outlines, namespace.reporter);
+}
 
 /** Serves until `stop` fires. */
 export async function serveJob(
-  request: NamespaceRequest,
-  listen: Listen,
+  request: NamespaceRequest & Serving,
   reporter: Reporter,
   stop: AbortSignal,
-  onListening: (url: string) => void,
-) {
+): Promise<void> {
   const { brokers, dataFolder } = request.location;
   if (!brokers && !dataFolder) {
     throw new InputError("serve has no results to show: give --data or --brokers, or use `hailstream run --serve`.");
   }
   // On Kafka, producers may need the registry before anything else has run.
-  await withNamespace(request, brokers ? "create" : "refuse", reporter, async (namespace) => {
-    const server = await startServer(namespace, listen);
-    onListening(server.url);
-    await aborted(stop);
-    await server.close();
+  await withNamespace(request, brokers ? "create" : "refuse", reporter, (namespace) => {
+    // No worker can open a folder that the server holds, so the server finishes whatever the last run left.
+    const processing = { compactEverySeconds: 5, stages: brokers ? [] : undefined, signal: stop };
+    return whileServing(namespace, request, processing, async (signal, worker) => {
+      await aborted(signal);
+      worker.failed.throwIfAborted();
+    });
   });
 }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { unlessAborted } from "../signals.ts";
-import { type Fetched, OffsetLostError, type Position, partitionId } from "../stream/log.ts";
+import { type Fetched, OffsetLostError, type Peeked, type Position, partitionId } from "../stream/log.ts";
 import { Channel, type Cluster } from "./channel.ts";
 import { committedRecords } from "./committed-records.ts";
 import { formatAddress } from "./connection-settings.ts";
@@ -90,13 +90,22 @@ const NOTHING: FetchedPartition = { errorCode: 0, readableEnd: 0, aborted: [], b
 export class Fetcher {
   private readonly eager: Lane;
   private readonly polling: Lane;
+  private readonly uncommitted: Lane;
   private lastRecordsMs = performance.now();
 
   constructor(cluster: Cluster) {
     this.eager = new Lane(cluster, () => 0);
+    this.uncommitted = new Lane(cluster, () => 0, false);
     this.polling = new Lane(cluster, () =>
       performance.now() - this.lastRecordsMs < BUSY_FOR_MS ? POLL_MS.busy : POLL_MS.idle,
     );
+  }
+
+  async peek(from: Position): Promise<Peeked> {
+    const settled = await this.eager.fetch(from);
+    const isBlocked = settled.batches.length === 0;
+    const { batches, aborted } = isBlocked ? await this.uncommitted.fetch(from) : settled;
+    return { ...(await committedRecords(batches, aborted, from.offset)), isSettled: !isBlocked };
   }
 
   async read(from: Position, signal: AbortSignal): Promise<Fetched> {

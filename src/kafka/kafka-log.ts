@@ -124,6 +124,10 @@ export class KafkaLog implements Log {
     return this.fetcher.read(this.qualified(from), signal);
   }
 
+  peek(from: Position) {
+    return this.fetcher.peek(this.qualified(from));
+  }
+
   extents(topic: string) {
     return admin.extentsOf(this.channel, this.prefix + topic);
   }

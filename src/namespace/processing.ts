@@ -14,14 +14,16 @@ export interface Processing extends Pick<Context, "compactEverySeconds" | "slowM
   signal: AbortSignal;
 }
 
+export type Work<Result> = (signal: AbortSignal, worker: Worker<Context>) => Promise<Result>;
+
 /** Runs some stages for as long as `work` lasts. Its signal also fires if one of them fails. */
 export async function whileProcessing<Result>(
   namespace: Namespace,
   { compactEverySeconds, slowMethods, stages = STAGES, signal }: Processing,
-  work: (signal: AbortSignal, worker: Worker<Context>) => Promise<Result>,
+  work: Work<Result>,
 ): Promise<Result> {
   const { location, settings, partitions, reporter } = namespace;
-  const storesFolder = location.brokers && folderOf(location, "stores");
+  const storesFolder = location.brokers && stages.length > 0 && folderOf(location, "stores");
   const changelogs = topicSpecs(partitions).filter(({ keeps }) => keeps === "last-per-key");
   const localStores = storesFolder ? await openLocalStores(storesFolder, settings.id, changelogs, reporter) : undefined;
   try {

@@ -1,25 +1,87 @@
-import fastify from "fastify";
+import { createRequire } from "node:module";
+import swagger from "@fastify/swagger";
+import { jsonSchemaTransform } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { LagMonitor } from "../monitor/lag.ts";
+import type { Metrics } from "../monitor/metrics.ts";
 import type { Namespace } from "../namespace/namespace.ts";
+import { drain } from "../namespace/processing.ts";
+import type { Transit } from "../routes/transit/transit.ts";
+import { type Api, goneSignal } from "./api.ts";
+import { createApp } from "./app.ts";
+import { addEventRoutes } from "./event-routes.ts";
 import { type Listen, listenOn, type RunningServer } from "./listening.ts";
-import { addProbeRoutes } from "./probe-routes.ts";
+import { LiveResults } from "./live-results.ts";
+import { addOperationRoutes } from "./operation-routes.ts";
+import { addPlanRoutes } from "./plan-routes.ts";
 import { registryRoutes } from "./registry-routes.ts";
+import { addResultRoutes } from "./result-routes.ts";
+import { addZoneRoutes } from "./zone-routes.ts";
 
-export function startServer(namespace: Namespace, listen: Listen): Promise<RunningServer> {
-  const app = fastify({ forceCloseConnections: true, routerOptions: { maxParamLength: 512 } });
-  addProbeRoutes(app, () => (namespace.log.isReachable ? undefined : "Kafka cannot be reached"));
-  if (namespace.builtInRegistry) app.register(registryRoutes(namespace.builtInRegistry), { prefix: "/registry" });
-  return listenOn(app, listen);
+const LAG_SAMPLE_MS = 2000;
+
+export interface ServerOptions {
+  listen: Listen;
+  transit?: Transit;
+  /** The worker in this process, whose restores /readyz reports. */
+  worker?: { ready: boolean };
 }
 
+/** Everything: results, plans, events, lag, metrics and the registry. */
+export async function startServer(
+  namespace: Namespace,
+  metrics: Metrics,
+  { listen, transit, worker }: ServerOptions,
+): Promise<RunningServer> {
+  const api = createApp(listen.host, namespace.reporter);
+  await describeInOpenApi(api);
+  const live = new LiveResults(namespace);
+  const monitor = new LagMonitor(namespace);
+  addResultRoutes(api, namespace, live.results);
+  addPlanRoutes(api, live.results, transit);
+  addZoneRoutes(api);
+  addEventRoutes(api, namespace, live);
+  addOperationRoutes(api, { namespace, monitor, metrics, results: live.results, worker });
+  const waiting = {
+    summary: "Answers once every trip sent so far shows in the results",
+    querystring: z.strictObject({}),
+  };
+  api.get("/api/caught-up", { schema: waiting }, async (_request, reply) => {
+    await drain(namespace, goneSignal(reply));
+    return { caughtUp: true };
+  });
+  if (namespace.builtInRegistry) api.register(registryRoutes(namespace.builtInRegistry), { prefix: "/registry" });
+
+  // A status is judged over a window, so samples are taken whether or not anyone asks.
+  const sampling = setInterval(() => monitor.sample().catch(() => {}), LAG_SAMPLE_MS);
+  api.addHook("onClose", async () => clearInterval(sampling));
+  return listenOn(api, listen);
+}
+
+/** Only metrics, lag and probes. */
 export function startWorkerServer(
   namespace: Namespace,
-  worker: { ready: boolean },
-  listen: Listen,
+  metrics: Metrics,
+  { listen, worker }: ServerOptions,
 ): Promise<RunningServer> {
-  const app = fastify({ forceCloseConnections: true });
-  addProbeRoutes(app, () => {
-    if (!namespace.log.isReachable) return "Kafka cannot be reached";
-    return worker.ready ? undefined : "partitions are being taken over";
+  const api = createApp(listen.host, namespace.reporter);
+  addOperationRoutes(api, {
+    namespace,
+    monitor: new LagMonitor(namespace),
+    metrics,
+    results: new LiveResults(namespace).results,
+    worker,
   });
-  return listenOn(app, listen);
+  return listenOn(api, listen);
+}
+
+async function describeInOpenApi(api: Api): Promise<void> {
+  const { version, description } = createRequire(import.meta.url)("#package/package.json");
+  await api.register(swagger, {
+    openapi: { openapi: "3.1.0", info: { title: "hailstream", version, description } },
+    // The registry's routes are Confluent's, and described there.
+    transform: (route) =>
+      route.schema?.summary ? jsonSchemaTransform(route) : { url: route.url, schema: { hide: true } },
+  });
+  api.get("/api/openapi.json", { schema: { summary: "This description" } }, async () => api.swagger());
 }

@@ -60,6 +60,11 @@ export interface Fetched {
   caughtUp: boolean;
 }
 
+export interface Peeked extends Omit<Fetched, "caughtUp"> {
+  /** False where the records may yet be aborted. */
+  isSettled: boolean;
+}
+
 export interface Extent {
   start: number;
   /** Counts open transactions too, so that they hide no lag. */
@@ -86,6 +91,8 @@ export interface Log {
   openWriter(id: string): Promise<Writer>;
   /** Resolves once there is anything past `from`, and rejects when the signal fires. */
   read(from: Position, signal: AbortSignal): Promise<Fetched>;
+  /** For watching lag: what is past `from` now, with no waiting, and behind an open transaction too. */
+  peek(from: Position): Promise<Peeked>;
   /** By partition. */
   extents(topic: string): Promise<Extent[]>;
   /** By partition, and 0 for nothing. Offsets may trail a commit by a moment, but for that of `settledPartition`. */

@@ -7,6 +7,7 @@ import type { Codec, Topic } from "./topic.ts";
 export class Table<Value> {
   readonly values = new Map<string, Value>();
   private readonly offsets: number[] = [];
+  private waiting: { signal: AbortSignal; turn: Promise<Map<string, Value>> } | undefined;
   private catchingUp: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -26,7 +27,13 @@ export class Table<Value> {
 
   /** Applies everything that was committed before this call. Calls take turns, so no update is applied out of order. */
   catchUp(signal = NEVER): Promise<Map<string, Value>> {
-    const turn = this.catchingUp.then(() => this.readAll(signal));
+    // Calls that wait for their turn can share it. Otherwise an outage would queue one read for each of them.
+    if (this.waiting?.signal === signal) return this.waiting.turn;
+    const turn: Promise<Map<string, Value>> = this.catchingUp.then(() => {
+      if (this.waiting?.turn === turn) this.waiting = undefined;
+      return this.readAll(signal);
+    });
+    this.waiting = { signal, turn };
     this.catchingUp = turn.catch(() => {});
     return turn;
   }

@@ -37,6 +37,11 @@ export async function runTask<Context>(
   }
 }
 
+/** A block holds a trip in 20 bytes and a single record in 170, so small records weigh less than their size. */
+function weightOf({ value }: LogRecord): number {
+  return value && value.length > 1024 ? value.length : 40;
+}
+
 class RunningTask implements Task {
   readonly partitions: number;
   readonly signal: AbortSignal;
@@ -112,7 +117,7 @@ class RunningTask implements Task {
   private async process({ records, nextOffset, caughtUp }: Fetched): Promise<void> {
     let bytes = 0;
     for (const record of records) {
-      bytes += record.value?.length ?? 0;
+      bytes += weightOf(record);
       const waiting = this.deliver(record);
       if (waiting) await waiting;
     }

@@ -28,6 +28,27 @@ export interface TripFields {
   totalCents: number | null;
 }
 
+export const NO_VALUES: Record<Exclude<keyof TripFields, "service" | "pickupTime">, null> = {
+  dropoffTime: null,
+  pickupZone: null,
+  dropoffZone: null,
+  pickupLongitude: null,
+  pickupLatitude: null,
+  dropoffLongitude: null,
+  dropoffLatitude: null,
+  driver: null,
+  taxi: null,
+  vendor: null,
+  base: null,
+  passengers: null,
+  miles: null,
+  rateCode: null,
+  payment: null,
+  fareCents: null,
+  tipCents: null,
+  totalCents: null,
+};
+
 /** A record of the `trips` topic. */
 export interface Trip extends TripFields {
   /** Set by a replay, and null from a live producer. */

@@ -4,9 +4,7 @@ import { BlockBuilder } from "../../trips/single-trips.ts";
 import type { TripFile } from "../trip-file.ts";
 import { sampleTrips } from "./fleet.ts";
 
-export const SAMPLE = "sample";
-/** The sample's week passes in 15 seconds. */
-export const SAMPLE_SPEED = (7 * 86_400) / 15;
+const SAMPLE = "sample";
 
 export function sampleFile(): TripFile {
   const trips = sampleTrips();

@@ -1,0 +1,40 @@
+import { isOfflineByEnvironment } from "../downloads/offline.ts";
+import { runJob } from "../jobs/run-job.ts";
+import { readSummary, type Summary } from "../results/summary.ts";
+import { NEVER } from "../stream/reading.ts";
+import { parseRules } from "../trips/rules.ts";
+import type { IdleBy } from "../trips/trip.ts";
+import { reporterOf, requestOf, type Where } from "./where.ts";
+
+export interface RunOptions extends Where {
+  /** The folder to export to. */
+  out?: string;
+  zones?: string;
+  clean?: string;
+  idleBy?: IdleBy;
+  speed?: number;
+}
+
+/** Replays the sources through every topology, as `hailstream run` does, and gives what `summary.json` holds. */
+export async function run(sources: string[], options: RunOptions = {}): Promise<Summary> {
+  const request = {
+    ...requestOf(options),
+    sources: sources.length > 0 ? sources : ["sample"],
+    settings: { rules: options.clean === undefined ? undefined : parseRules(options.clean), idleBy: options.idleBy },
+    zonesPath: options.zones,
+    outFolder: options.out,
+    downloads: { offline: isOfflineByEnvironment() },
+    read: {},
+    days: { from: null, to: null },
+    speed: options.speed && options.speed > 0 ? options.speed : null,
+    records: false,
+    compactEverySeconds: 5,
+    commandFor: (args: string[]) => ["hailstream run", ...args].join(" "),
+  };
+  return runJob(request, {
+    reporter: reporterOf(options),
+    signal: options.signal ?? NEVER,
+    onProgress() {},
+    onFinished: ({ results }) => readSummary(results),
+  });
+}

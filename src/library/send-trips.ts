@@ -1,0 +1,70 @@
+import { randomUUID } from "node:crypto";
+import { topicSpecs } from "../../topologies/flow.ts";
+import { topics } from "../../topologies/topics.ts";
+import { InputError, messageOf } from "../errors.ts";
+import { withNamespace } from "../jobs/opening.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { drain, whileProcessing } from "../namespace/processing.ts";
+import { Outbox } from "../stream/outbox.ts";
+import { NEVER } from "../stream/reading.ts";
+import { waitFor } from "../stream/waiting.ts";
+import { NO_VALUES, type TripFields } from "../trips/trip.ts";
+import { reporterOf, requestOf, type Where } from "./where.ts";
+
+const COMMIT_BYTES = 2 ** 20;
+
+export type NewTrip = Pick<TripFields, "service" | "pickupTime"> & Partial<TripFields>;
+
+/**
+ * Writes trips to `trips`, with each driver's in the order given, and gives their number. Every trip is checked first.
+ * On Kafka the workers then count them. With a `data` folder they are counted before this resolves.
+ */
+export async function sendTrips(trips: Iterable<NewTrip>, where: Where): Promise<number> {
+  if (!where.brokers && !where.data)
+    throw new InputError("sendTrips does not know where to send: give brokers or data.");
+  const all = [...trips];
+  const stop = where.signal ?? NEVER;
+  await withNamespace(requestOf(where), "create", reporterOf(where), (namespace) => {
+    if (where.brokers) return send(namespace, all, stop);
+    return whileProcessing(
+      namespace,
+      { compactEverySeconds: 5, slowMethods: [], signal: stop },
+      async (signal, worker) => {
+        await send(namespace, all, signal);
+        await drain(namespace, signal, worker);
+      },
+    );
+  });
+  return all.length;
+}
+
+async function send(namespace: Namespace, trips: NewTrip[], signal: AbortSignal): Promise<void> {
+  const { log, partitions, settings } = namespace;
+  const outbox = new Outbox(namespace);
+  const commits = [];
+  for (const [index, trip] of trips.entries()) {
+    const given = Object.fromEntries(Object.entries(trip).filter(([, value]) => value !== undefined)) as NewTrip;
+    const key = trip[settings.idleBy] ?? null;
+    try {
+      outbox.emit(
+        topics.trips,
+        { ...NO_VALUES, ...given, origin: null },
+        key === null ? { partition: index % partitions } : { key },
+      );
+    } catch (error) {
+      throw new InputError(
+        `Trip ${index} does not fit the Trip schema (${messageOf(error)}), so none was sent: see schemas/Trip.avsc.`,
+      );
+    }
+    if (outbox.bytes >= COMMIT_BYTES || index === trips.length - 1) commits.push(outbox.take());
+  }
+  const writer = await log.openWriter(`send-${randomUUID()}`);
+  try {
+    for (const batches of commits) {
+      await waitFor(signal, () => log.hasRoom(topicSpecs(partitions)));
+      await writer.commit({ batches });
+    }
+  } finally {
+    await writer.close();
+  }
+}

@@ -1,0 +1,40 @@
+/** From best to worst. */
+export const STATUSES = ["ok", "falling-behind", "stalled", "stopped"] as const;
+export type Status = (typeof STATUSES)[number];
+
+export interface Sample {
+  atMs: number;
+  committed: number;
+  end: number;
+  records: number;
+}
+
+/** Judges one partition over a window of samples, oldest first, by Burrow's rules. No threshold on lag is needed. */
+export function statusOf(samples: Sample[], hasOwner: boolean, patienceMs: number): Status {
+  if (!hasOwner) return "stopped";
+  const last = samples.at(-1)!;
+  // Whatever came before the last moment without lag is over.
+  const behind = samples.slice(samples.findLastIndex(({ records }) => records === 0) + 1);
+  if (behind.length === 0 || last.atMs - behind[0]!.atMs < patienceMs) return "ok";
+
+  // Lag grows between any two commits, so it is compared only where one has just been seen.
+  const commits = behind.filter((sample, index) => index > 0 && sample.committed !== behind[index - 1]!.committed);
+  if (last.atMs - (commits.at(-1) ?? behind[0]!).atMs >= patienceMs) return "stalled";
+  const neverShrank = commits.every((sample, index) => index === 0 || sample.records >= commits[index - 1]!.records);
+  // Catching up with everything that was there at the commit before is keeping up, however the counts vary.
+  const keptUp = commits.length < 2 || commits.at(-1)!.committed >= commits.at(-2)!.end;
+  return neverShrank && !keptUp && commits.at(-1)!.records > commits[0]!.records ? "falling-behind" : "ok";
+}
+
+/** At the pace at which lag has shrunk over the window. Null where it has not. */
+export function secondsToCatchUp(samples: Sample[]): number | null {
+  const [first, last] = [samples[0]!, samples.at(-1)!];
+  if (last.records === 0) return 0;
+  const peak = samples.reduce((highest, sample) => (sample.records > highest.records ? sample : highest), first);
+  const shrinkPerMs = (peak.records - last.records) / (last.atMs - peak.atMs);
+  return shrinkPerMs > 0 ? last.records / shrinkPerMs / 1000 : null;
+}
+
+export function worstOf(statuses: Status[]): Status {
+  return STATUSES[Math.max(0, ...statuses.map((status) => STATUSES.indexOf(status)))]!;
+}

@@ -1,0 +1,78 @@
+import { codeOf, InputError, messageOf } from "../errors.ts";
+import { NEVER } from "../stream/reading.ts";
+import type { Topic } from "../stream/topic.ts";
+import type { Results } from "./source.ts";
+import type { Reach, Update } from "./updates.ts";
+
+/** A running `hailstream serve` or `run --serve`, asked over HTTP. */
+export class RemoteServer {
+  private readonly base: URL;
+  private readonly headers: Record<string, string> = {};
+
+  constructor(url: string) {
+    this.base = new URL(url.replace(/\/*$/, "/"));
+    const token = decodeURIComponent(this.base.password) || process.env.HAILSTREAM_TOKEN;
+    if (token) this.headers.authorization = `Bearer ${token}`;
+    [this.base.username, this.base.password] = ["", ""];
+  }
+
+  async json<Answer>(path: string, signal = NEVER): Promise<Answer> {
+    return (await this.get(path, "application/json", signal)).json() as Promise<Answer>;
+  }
+
+  readonly results: Results = async <Value>(topic: Topic<Value>) => {
+    const values = new Map<string, Value>();
+    for await (const updates of this.updates(topic, { fromBeginning: true, follow: false }, NEVER)) {
+      for (const { key, value } of updates) {
+        if (value === null) values.delete(key!);
+        else values.set(key!, value);
+      }
+    }
+    return values;
+  };
+
+  async *updates<Value>(
+    topic: Topic<Value>,
+    { fromBeginning, follow }: Reach,
+    signal: AbortSignal,
+  ): AsyncGenerator<Update<Value>[]> {
+    const response = await this.get(
+      `api/topics/${topic.name}/events?fromBeginning=${fromBeginning}&follow=${follow}`,
+      "text/event-stream",
+      signal,
+    );
+    let [rest, isComplete] = ["", false];
+    try {
+      for await (const text of response.body!.pipeThrough(new TextDecoderStream())) {
+        const events = (rest + text).split("\n\n");
+        rest = events.pop()!;
+        isComplete ||= !follow && events.includes(": current");
+        yield events
+          .filter((event) => event.startsWith("data: "))
+          .map((event) => JSON.parse(event.slice("data: ".length)));
+      }
+    } catch (error) {
+      if (signal.aborted) throw error;
+    }
+    if (!isComplete)
+      throw new Error(`The server at ${this.base.origin} has gone away: start it again, and repeat this command.`);
+  }
+
+  private async get(path: string, type: string, signal: AbortSignal): Promise<Response> {
+    const { origin } = this.base;
+    const response = await fetch(new URL(path, this.base), { headers: this.headers, signal }).catch((error) => {
+      if (signal.aborted) throw error;
+      const cause = codeOf(error.cause) ?? messageOf(error.cause ?? error);
+      throw new Error(
+        `No server answers at ${origin} (${cause}): start one with \`hailstream run --serve\`, or give --url, --data or --brokers.`,
+      );
+    });
+    if (response.ok && response.headers.get("content-type")?.startsWith(type)) return response;
+    const answer = (await response.json().catch(() => undefined)) as
+      | { statusCode?: number; message?: string }
+      | undefined;
+    if (!answer?.statusCode)
+      throw new InputError(`${origin} answers ${response.status}, and seems to be no hailstream server: check --url.`);
+    throw response.status < 500 ? new InputError(answer.message) : new Error(answer.message);
+  }
+}

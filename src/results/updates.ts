@@ -1,0 +1,110 @@
+import { EventEmitter, once } from "node:events";
+import { topics } from "../../topologies/topics.ts";
+import { InputError } from "../errors.ts";
+import { type Fetched, OffsetLostError, type Position } from "../stream/log.ts";
+import type { Runtime } from "../stream/runtime.ts";
+import { type Topic, UndecodableError } from "../stream/topic.ts";
+import { waitFor } from "../stream/waiting.ts";
+
+/** The topics that are there for users. The others may change between releases. */
+export const PUBLIC_TOPICS = {
+  "pair-frequency": topics.pairFrequency,
+  "driver-utilization": topics.driverUtilization,
+  "borough-trips": topics.boroughTrips,
+  "borough-wait": topics.boroughWait,
+  "trip-stats": topics.tripStats,
+  "trip-counts": topics.tripCounts,
+  "trip-paths": topics.tripPaths,
+  routes: topics.routes,
+  replays: topics.replays,
+  "rejected-examples": topics.rejectedExamples,
+  "rejected-trips": topics.rejectedTrips,
+  trips: topics.trips,
+};
+export type PublicTopicName = keyof typeof PUBLIC_TOPICS;
+
+/** Takes the name with or without its namespace. */
+export function publicTopicNamed(name: string): Topic<unknown> {
+  const topic = Object.values(PUBLIC_TOPICS).find((one) => one.name === name.replace(/^[\w-]+\./, ""));
+  if (!topic)
+    throw new InputError(`There is no topic "${name}": choose from ${Object.keys(PUBLIC_TOPICS).join(", ")}.`);
+  return topic;
+}
+
+export interface Update<Value> {
+  key: string | null;
+  /** Null where a key is deleted, or a live producer's record cannot be decoded. */
+  value: Value | null;
+}
+
+export interface Reach {
+  fromBeginning: boolean;
+  /** Whether to go on past what is there now. */
+  follow: boolean;
+}
+
+/** A topic's records in batches, in order within each partition. It reads only as fast as it is consumed. */
+export async function* updatesOf<Value>(
+  runtime: Runtime,
+  topic: Topic<Value>,
+  { fromBeginning, follow }: Reach,
+  signal: AbortSignal,
+): AsyncGenerator<Update<Value>[]> {
+  const extents = await runtime.log.extents(topic.name);
+  const codec = runtime.codecs(topic);
+  const ended = new AbortController();
+  const end = () => ended.abort();
+  signal.addEventListener("abort", end);
+  // Reads queue up as they finish: racing them would leak memory while one partition stays idle.
+  const finished: { partition: number; reading: Promise<Fetched> }[] = [];
+  const arrivals = new EventEmitter();
+  let underWay = 0;
+
+  function readOn(partition: number, offset: number): void {
+    if (!follow && offset >= extents[partition]!.end) return;
+    underWay++;
+    const reading = readPatiently(runtime, { topic: topic.name, partition, offset }, ended.signal);
+    const queue = () => {
+      finished.push({ partition, reading });
+      arrivals.emit("read");
+    };
+    reading.then(queue, queue);
+  }
+
+  try {
+    signal.throwIfAborted();
+    for (const [partition, extent] of extents.entries()) readOn(partition, fromBeginning ? extent.start : extent.end);
+    for (; underWay > 0; underWay--) {
+      if (finished.length === 0) await once(arrivals, "read");
+      const { partition, reading } = finished.shift()!;
+      const { records, nextOffset } = await reading;
+      const updates: Update<Value>[] = [];
+      for (const { key, value } of records) {
+        try {
+          updates.push({ key, value: value && (await codec.decode(value, signal)) });
+        } catch (error) {
+          if (!(error instanceof UndecodableError)) throw error;
+          updates.push({ key, value: null });
+        }
+      }
+      if (updates.length > 0) yield updates;
+      readOn(partition, nextOffset);
+    }
+  } finally {
+    signal.removeEventListener("abort", end);
+    end();
+  }
+}
+
+/** A reader of a topic that is limited in size may be overtaken. It then goes on from the oldest record left. */
+function readPatiently({ log, reporter }: Runtime, from: Position, signal: AbortSignal): Promise<Fetched> {
+  return waitFor(signal, () =>
+    log.read(from, signal).catch(async (error) => {
+      if (!(error instanceof OffsetLostError)) throw error;
+      const { start } = (await log.extents(from.topic))[from.partition]!;
+      if (start <= from.offset) throw error;
+      reporter.warn(`Some records of ${from.topic} were deleted before they could be shown.`);
+      return { records: [], nextOffset: start, caughtUp: false };
+    }),
+  );
+}

@@ -1,0 +1,55 @@
+import { STATUS_CODES } from "node:http";
+import fastify, { type FastifyError } from "fastify";
+import { validatorCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
+import { InputError } from "../errors.ts";
+import type { Reporter } from "../reporter.ts";
+import { LogUnavailableError } from "../stream/log.ts";
+import { guardAccess } from "./access.ts";
+import { type Api, HttpError } from "./api.ts";
+
+/** Room for the longest id, with every byte escaped. */
+const MAX_PATH_PARAMETER = 512;
+const SECURITY_HEADERS = {
+  "content-security-policy":
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  "x-content-type-options": "nosniff",
+  "referrer-policy": "no-referrer",
+};
+
+/** A server with no routes yet, which guards access and answers every error as `{statusCode, error, message}`. */
+export function createApp(listenHost: string, reporter: Reporter): Api {
+  const api = fastify({
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: MAX_PATH_PARAMETER },
+  }).withTypeProvider<ZodTypeProvider>();
+  api.setValidatorCompiler(validatorCompiler);
+  api.addHook("onRequest", async (_request, reply) => void reply.headers(SECURITY_HEADERS));
+  guardAccess(api, listenHost, process.env.HAILSTREAM_TOKEN || undefined);
+  api.setNotFoundHandler(() =>
+    Promise.reject(new HttpError(404, "There is no such route: /api/openapi.json lists them.")),
+  );
+  api.setErrorHandler((error: FastifyError, request, reply) => {
+    const statusCode = statusOf(error);
+    if (statusCode === 500 && !reply.raw.destroyed)
+      reporter.warn(`${request.routeOptions.url} failed: ${error.message}`);
+    return reply
+      .code(statusCode)
+      .type("application/json")
+      .send({ statusCode, error: STATUS_CODES[statusCode], message: messageFor(error) });
+  });
+  return api;
+}
+
+function statusOf(error: FastifyError): number {
+  if (error instanceof InputError) return /^There is no (view|topic)/.test(error.message) ? 404 : 400;
+  return error instanceof LogUnavailableError ? 503 : (error.statusCode ?? 500);
+}
+
+function messageFor({ validation, message }: FastifyError): string {
+  const [fault] = validation ?? [];
+  if (!fault) return message;
+  const name = fault.instancePath.slice(1);
+  return name
+    ? `The parameter ${name} is wrong (${fault.message}).`
+    : `${fault.message}: /api/openapi.json lists the parameters.`;
+}

@@ -1,0 +1,100 @@
+import { once } from "node:events";
+import type { ServerResponse } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { z } from "zod";
+import { PUBLIC_TOPICS, publicTopicNamed, type Reach, updatesOf } from "../results/updates.ts";
+import type { Runtime } from "../stream/runtime.ts";
+import type { Topic } from "../stream/topic.ts";
+import { type Api, flag, goneSignal, HttpError } from "./api.ts";
+import { type Feed, frameOf } from "./feed.ts";
+import type { LiveResults } from "./live-results.ts";
+
+const MAX_EVENT_CLIENTS = 500;
+const KEEP_ALIVE_MS = 15_000;
+/** A comment, which browsers ignore: everything that was there has been sent. */
+const CURRENT = ": current\n\n";
+
+export function addEventRoutes(api: Api, runtime: Runtime, live: LiveResults): void {
+  let clients = 0;
+  const schema = {
+    summary: "Server-sent events: a topic's current values, then updates",
+    description: "Each event's data is `{key, value}`. A client that is slow gets only the latest value of each key.",
+    params: z.object({ name: z.string().describe(`One of ${Object.keys(PUBLIC_TOPICS).join(", ")}.`) }),
+    querystring: z.strictObject({
+      fromBeginning: flag(true).describe("Whether to begin with the current values."),
+      follow: flag(true).describe("Whether to go on after them."),
+    }),
+  };
+
+  api.get("/api/topics/:name/events", { schema, exposeHeadRoute: false }, async (request, reply) => {
+    const topic = publicTopicNamed(request.params.name);
+    const isCompacted = topic.keeps === "last-per-key";
+    if (isCompacted) await live.results(topic);
+    if (clients >= MAX_EVENT_CLIENTS)
+      throw new HttpError(
+        429,
+        `There are ${MAX_EVENT_CLIENTS} event clients already: close some, or read the topic from Kafka.`,
+      );
+
+    const gone = goneSignal(reply);
+    const response = reply.hijack().raw;
+    response.writeHead(200, {
+      "content-type": "text/event-stream; charset=utf-8",
+      "cache-control": "no-store",
+      "x-accel-buffering": "no",
+    });
+    response.flushHeaders();
+    clients++;
+    const keepAlive = setInterval(() => response.writableNeedDrain || response.write(":\n\n"), KEEP_ALIVE_MS);
+    try {
+      const texts = isCompacted
+        ? mergedEvents(live.feedOf(topic), request.query, gone)
+        : allEvents(runtime, topic, request.query, gone);
+      for await (const text of texts) await write(response, text, gone);
+      response.end();
+    } catch {
+      // The client sees a broken stream, and connects again.
+      response.destroy();
+    } finally {
+      clients--;
+      clearInterval(keepAlive);
+    }
+  });
+}
+
+/** Waits for the socket, so that no client has more than one piece waiting in memory. */
+async function write(response: ServerResponse, text: string, gone: AbortSignal): Promise<void> {
+  gone.throwIfAborted();
+  if (!response.write(text)) await once(response, "drain", { signal: gone });
+  await nextTurn();
+}
+
+async function* mergedEvents(
+  feed: Feed<unknown>,
+  { fromBeginning, follow }: Reach,
+  gone: AbortSignal,
+): AsyncGenerator<string> {
+  let seen = fromBeginning ? 0 : feed.version;
+  for (let isCurrent = false; ; ) {
+    const { text, version } = feed.after(seen);
+    seen = version;
+    if (text) yield text;
+    else if (isCurrent) await feed.nextPoll(gone);
+    else {
+      yield CURRENT;
+      if (!follow) return;
+      isCurrent = true;
+    }
+  }
+}
+
+async function* allEvents(
+  runtime: Runtime,
+  topic: Topic<unknown>,
+  reach: Reach,
+  gone: AbortSignal,
+): AsyncGenerator<string> {
+  for await (const updates of updatesOf(runtime, topic, reach, gone))
+    for (const update of updates) yield frameOf(update);
+  yield CURRENT;
+}

@@ -1,0 +1,81 @@
+import { EventEmitter, once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Runtime } from "../stream/runtime.ts";
+import { Table } from "../stream/table.ts";
+import type { Topic } from "../stream/topic.ts";
+
+const POLL_MS = 100;
+const CHUNK_CHARACTERS = 64_000;
+
+interface Change {
+  version: number;
+  key: string;
+  isSuperseded: boolean;
+  /** Made when the first client needs it, and shared by all. */
+  frame?: string;
+}
+
+export function frameOf(update: unknown): string {
+  return `data: ${JSON.stringify(update)}\n\n`;
+}
+
+/**
+ * One copy of a compacted topic for all its clients. Keys are listed in the order of their last change, and a client
+ * is only a version in that list. So a slow client skips the values that it was too slow for, and costs no memory.
+ */
+export class Feed<Value> {
+  readonly table: Table<Value>;
+  version = 0;
+  private changes: Change[] = [];
+  private readonly lastChanges = new Map<string, Change>();
+  private readonly polled = new EventEmitter().setMaxListeners(0);
+  private isPolling = false;
+
+  constructor(runtime: Runtime, topic: Topic<Value>) {
+    this.table = Table.of(runtime, topic, (key) => this.note(key));
+  }
+
+  /** The next events after a version, and the version that they reach. The text is empty at the end. */
+  after(seen: number): { text: string; version: number } {
+    let [index, high] = [0, this.changes.length];
+    while (index < high) {
+      const middle = (index + high) >>> 1;
+      if (this.changes[middle]!.version <= seen) index = middle + 1;
+      else high = middle;
+    }
+    let [text, version] = ["", seen];
+    for (; index < this.changes.length && text.length < CHUNK_CHARACTERS; index++) {
+      const change = this.changes[index]!;
+      ({ version } = change);
+      if (change.isSuperseded) continue;
+      change.frame ??= frameOf({ key: change.key, value: this.table.values.get(change.key) ?? null });
+      text += change.frame;
+    }
+    return { text, version };
+  }
+
+  /** Resolves after the next look at the topic. Nothing is read while nobody waits. */
+  async nextPoll(signal: AbortSignal): Promise<void> {
+    const polled = once(this.polled, "poll", { signal });
+    if (!this.isPolling) void this.poll();
+    await polled;
+  }
+
+  private async poll(): Promise<void> {
+    this.isPolling = true;
+    await sleep(POLL_MS);
+    // During an outage there is simply nothing new.
+    await this.table.catchUp().catch(() => {});
+    this.isPolling = false;
+    this.polled.emit("poll");
+  }
+
+  private note(key: string): void {
+    const earlier = this.lastChanges.get(key);
+    if (earlier) Object.assign(earlier, { isSuperseded: true, frame: undefined });
+    const change = { version: ++this.version, key, isSuperseded: false, frame: undefined };
+    this.lastChanges.set(key, change);
+    if (this.changes.push(change) > 2 * this.lastChanges.size)
+      this.changes = this.changes.filter((one) => !one.isSuperseded);
+  }
+}

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import type { LagMonitor } from "../monitor/lag.ts";
+import type { Metrics } from "../monitor/metrics.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { SETTINGS_TOPIC } from "../namespace/settings.ts";
+import type { Results } from "../results/source.ts";
+import { readSummary } from "../results/summary.ts";
+import type { Api } from "./api.ts";
+import { inTime } from "./live-results.ts";
+
+const PROBE_MS = 2000;
+const SCRAPE_MS = 5000;
+
+export interface Watching {
+  namespace: Namespace;
+  monitor: LagMonitor;
+  metrics: Metrics;
+  results: Results;
+  /** The worker in this process, if there is one. */
+  worker: { ready: boolean } | undefined;
+}
+
+/** What both the server and a worker answer. */
+export function addOperationRoutes(
+  api: Api,
+  { namespace: { log }, monitor, metrics, results, worker }: Watching,
+): void {
+  const logAnswers = () =>
+    inTime(log.extents(SETTINGS_TOPIC.name), PROBE_MS).then(
+      () => true,
+      () => false,
+    );
+
+  // 200 even during an outage, which it names: a restart would not bring the broker back.
+  api.get("/healthz", { schema: { summary: "Whether this process is alive" } }, async () => ({
+    status: "alive",
+    log: log.isReachable ? "reachable" : "unreachable",
+  }));
+
+  api.get(
+    "/readyz",
+    { schema: { summary: "503 while the log is away or a store is being restored" } },
+    async (_request, reply) => {
+      const reason = !(log.isReachable && (await logAnswers()))
+        ? "Kafka cannot be reached"
+        : worker?.ready === false
+          ? "partitions are being taken over"
+          : undefined;
+      return reason ? reply.code(503).send({ status: "not ready", reason }) : { status: "ready" };
+    },
+  );
+
+  api.get("/metrics", { schema: { summary: "Metrics for Prometheus" } }, async (_request, reply) => {
+    const sampling = log.isReachable
+      ? inTime(Promise.all([monitor.sample(), readSummary(results)]), SCRAPE_MS)
+      : undefined;
+    const figures = await sampling?.then(
+      ([lag, summary]) => ({ lag, summary }),
+      () => undefined,
+    );
+    return reply.type(metrics.contentType).send(await metrics.text(figures));
+  });
+
+  api.get(
+    "/api/lag",
+    { schema: { summary: "Lag for each topology and partition", querystring: z.strictObject({}) } },
+    () => inTime(monitor.sample(), SCRAPE_MS),
+  );
+}

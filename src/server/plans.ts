@@ -1,0 +1,68 @@
+import type { Demand } from "../routes/demand.ts";
+import type { Plan, PlanRequest } from "../routes/plan.ts";
+import { createPlanner, type Planner } from "../routes/planner.ts";
+import { QUICK_METHODS } from "../routes/published.ts";
+import type { Transit } from "../routes/transit/transit.ts";
+import { HttpError } from "./api.ts";
+
+const MAX_QUEUED_PLANS = 20;
+const MAX_CACHED_PLANS = 200;
+
+interface Job {
+  plan: Promise<Plan>;
+  /** Those who wait for it. If all have gone before its turn, it is not made. */
+  waiters: AbortSignal[];
+}
+
+/** Plans on request, in threads, so that the server goes on answering. Quick methods never wait behind slow ones. */
+export class Plans {
+  private readonly lanes = { quick: newLane(), slow: newLane() };
+  private readonly cache = new Map<string, Job>();
+  private queued = 0;
+
+  constructor(private readonly transit: Transit | undefined) {}
+
+  /** `demandName` must differ whenever the demand does. */
+  plan(
+    demand: Demand,
+    demandName: string,
+    request: PlanRequest & { unserved: boolean },
+    gone: AbortSignal,
+  ): Promise<Plan> {
+    const key = JSON.stringify([demandName, request]);
+    const job = this.cache.get(key) ?? this.enqueue(key, demand, request);
+    job.waiters = [...job.waiters.filter((waiter) => !waiter.aborted), gone];
+    this.cache.delete(key);
+    this.cache.set(key, job);
+    if (this.cache.size > MAX_CACHED_PLANS) this.cache.delete(this.cache.keys().next().value!);
+    return job.plan;
+  }
+
+  async stop(): Promise<void> {
+    for (const job of this.cache.values()) job.waiters = [];
+    await Promise.all(Object.values(this.lanes).map(({ planner }) => planner.stop()));
+  }
+
+  private enqueue(key: string, demand: Demand, { unserved, ...request }: PlanRequest & { unserved: boolean }): Job {
+    if (this.queued >= MAX_QUEUED_PLANS)
+      throw new HttpError(429, `${MAX_QUEUED_PLANS} plans are waiting already: try again when they are done.`);
+    const lane = this.lanes[QUICK_METHODS.some((method) => method === request.method) ? "quick" : "slow"];
+    const { transit } = this;
+    const job: Job = {
+      waiters: [],
+      plan: lane.last.then(() => {
+        if (job.waiters.every((waiter) => waiter.aborted)) throw new HttpError(503, "Nobody waits for this plan.");
+        return transit
+          ? lane.planner.call("planWithTransit", demand, request, transit, { unserved })
+          : lane.planner.call("planRoutes", demand, request);
+      }),
+    };
+    this.queued++;
+    lane.last = job.plan.catch(() => this.cache.delete(key)).finally(() => this.queued--);
+    return job;
+  }
+}
+
+function newLane(): { planner: Planner; last: Promise<unknown> } {
+  return { planner: createPlanner(), last: Promise.resolve() };
+}

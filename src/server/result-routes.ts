@@ -1,0 +1,191 @@
+import { z } from "zod";
+import type { DriverUtilization } from "../../topologies/records.ts";
+import { topics } from "../../topologies/topics.ts";
+import type { Namespace } from "../namespace/namespace.ts";
+import { tripsOfPair } from "../results/pairs.ts";
+import { type Results, valuesOf } from "../results/source.ts";
+import { readView, viewCsv, viewNamed } from "../results/stats.ts";
+import { NO_DRIVERS_NOTICE, readSummary } from "../results/summary.ts";
+import { byCells } from "../results/text-tables.ts";
+import { VIEWS } from "../statistics/views.ts";
+import { DAYPARTS } from "../trips/dayparts.ts";
+import { RULES } from "../trips/rules.ts";
+import { SERVICES } from "../trips/trip.ts";
+import { BOROUGHS } from "../zones/boroughs.ts";
+import { OUTSIDE_ZONE, zoneName } from "../zones/gazetteer.ts";
+import { type Api, asDownload, choice, HttpError, PAGING, page, wholeNumber } from "./api.ts";
+
+const UTILIZATION_BINS = 20;
+const DRIVER_COLUMNS = [
+  "driver",
+  "trips",
+  "sessions",
+  "occupiedSeconds",
+  "idleSeconds",
+  "utilization",
+  "overlapping",
+  "late",
+] as const;
+const service = choice(SERVICES).optional().describe("Only this service.");
+const nothing = z.strictObject({});
+
+export function addResultRoutes(api: Api, namespace: Namespace, results: Results): void {
+  api.get("/api/summary", { schema: { summary: "The counts of summary.json", querystring: nothing } }, () =>
+    readSummary(results),
+  );
+
+  api.get(
+    "/api/replays",
+    { schema: { summary: "Each replay's progress and clock, newest first", querystring: z.strictObject(PAGING) } },
+    async ({ query }) =>
+      page(
+        (await valuesOf(results, topics.replays)).sort((a, b) => b.startedAt - a.startedAt),
+        query,
+      ),
+  );
+
+  api.get(
+    "/api/boroughs",
+    { schema: { summary: "Trips between boroughs, and waits in each", querystring: nothing } },
+    async () => ({
+      trips: (await valuesOf(results, topics.boroughTrips)).sort((a, b) =>
+        byCells([a.pickupBorough, a.dropoffBorough], [b.pickupBorough, b.dropoffBorough]),
+      ),
+      waits: (await valuesOf(results, topics.boroughWait)).sort((a, b) => byCells([a.borough], [b.borough])),
+    }),
+  );
+
+  const rejections = z.strictObject({ rule: choice(RULES).optional().describe("Only this rule."), ...PAGING });
+  api.get(
+    "/api/rejections",
+    { schema: { summary: "The first rejected trips of each rule", querystring: rejections } },
+    async ({ query }) => {
+      const examples = await results(topics.rejectedExamples);
+      return page(
+        (query.rule ? [query.rule] : RULES).flatMap(
+          (rule) => examples.get(rule)?.trips.map((trip) => ({ rule, ...trip })) ?? [],
+        ),
+        query,
+      );
+    },
+  );
+
+  addPairRoute(api, results);
+  addDriverRoutes(api, namespace, results);
+  addStatsRoutes(api, results);
+}
+
+function addPairRoute(api: Api, results: Results): void {
+  const querystring = z.strictObject({
+    service,
+    daypart: choice(DAYPARTS).optional().describe("Only pickups in this part of the week."),
+    pickupZone: wholeNumber(1, OUTSIDE_ZONE).optional().describe("Only trips from this zone."),
+    dropoffZone: wholeNumber(1, OUTSIDE_ZONE).optional().describe("Only trips to this zone."),
+    ...PAGING,
+  });
+  api.get(
+    "/api/pairs",
+    { schema: { summary: "Trips for each pair of zones, busiest first", querystring } },
+    async ({ query }) => {
+      const pairs = (await valuesOf(results, topics.pairFrequency))
+        .filter(
+          (pair) =>
+            pair.pickupZone === (query.pickupZone ?? pair.pickupZone) &&
+            pair.dropoffZone === (query.dropoffZone ?? pair.dropoffZone),
+        )
+        .map((pair) => ({
+          pickupZone: pair.pickupZone,
+          dropoffZone: pair.dropoffZone,
+          trips: tripsOfPair(pair, query),
+        }))
+        .filter(({ trips }) => trips > 0)
+        .sort((a, b) => b.trips - a.trips || a.pickupZone - b.pickupZone || a.dropoffZone - b.dropoffZone);
+      const { items, ...rest } = page(pairs, query);
+      return {
+        ...rest,
+        items: items.map((pair) => ({
+          ...pair,
+          pickupName: zoneName(pair.pickupZone),
+          dropoffName: zoneName(pair.dropoffZone),
+        })),
+      };
+    },
+  );
+}
+
+function addDriverRoutes(api: Api, { settings }: Namespace, results: Results): void {
+  const querystring = z.strictObject({
+    search: z.string().max(200).default("").describe("Only ids that hold this text, in any case."),
+    sort: z.enum(DRIVER_COLUMNS).default("driver"),
+    order: z.enum(["asc", "desc"]).default("asc"),
+    ...PAGING,
+  });
+  api.get(
+    "/api/drivers",
+    { schema: { summary: "Each driver's utilization, and its spread over all drivers", querystring } },
+    async ({ query }) => {
+      const all = await valuesOf(results, topics.driverUtilization);
+      const search = query.search.toLowerCase();
+      const [sign, { sort }] = [query.order === "asc" ? 1 : -1, query];
+      const compare = (a: DriverUtilization, b: DriverUtilization) =>
+        a[sort] === b[sort] ? (a.driver < b.driver ? -1 : 1) : (a[sort] ?? -1) < (b[sort] ?? -1) ? -sign : sign;
+      const found = all.filter(({ driver }) => driver.toLowerCase().includes(search)).sort(compare);
+      return {
+        ...page(found, query),
+        idleBy: settings.idleBy,
+        ...spreadOf(all),
+        notice: all.length === 0 ? NO_DRIVERS_NOTICE : null,
+      };
+    },
+  );
+
+  const one = { summary: "One driver", params: z.object({ id: z.string() }), querystring: nothing };
+  api.get("/api/drivers/:id", { schema: one }, async ({ params }) => {
+    const drivers = await results(topics.driverUtilization);
+    const driver = drivers.get(params.id);
+    if (!driver)
+      throw new HttpError(404, drivers.size > 0 ? `There is no ${settings.idleBy} with this id.` : NO_DRIVERS_NOTICE);
+    return driver;
+  });
+}
+
+/** `histogram` counts drivers in steps of 5 % of utilization. */
+function spreadOf(drivers: DriverUtilization[]) {
+  const histogram = Array<number>(UTILIZATION_BINS).fill(0);
+  let [occupiedSeconds, seconds] = [0, 0];
+  for (const driver of drivers) {
+    occupiedSeconds += driver.occupiedSeconds;
+    seconds += driver.occupiedSeconds + driver.idleSeconds;
+    if (driver.utilization !== null)
+      histogram[Math.min(UTILIZATION_BINS - 1, Math.floor(driver.utilization * UTILIZATION_BINS))]!++;
+  }
+  return {
+    drivers: drivers.length,
+    utilization: seconds > 0 ? occupiedSeconds / seconds : null,
+    histogram: drivers.length > 0 ? histogram : [],
+  };
+}
+
+function addStatsRoutes(api: Api, results: Results): void {
+  api.get("/api/stats", { schema: { summary: "The views of the statistics", querystring: nothing } }, async () =>
+    page(VIEWS, { offset: 0 }),
+  );
+
+  const schema = {
+    summary: "One view of the statistics",
+    params: z.object({ view: z.string().describe(`One of ${VIEWS.map(({ name }) => name).join(", ")}.`) }),
+    querystring: z.strictObject({
+      service,
+      borough: choice(BOROUGHS).optional().describe("Only this borough, where the view has a place."),
+      sort: z.string().max(50).optional().describe("A measure, highest first, or a dimension."),
+      format: z.enum(["json", "csv"]).default("json"),
+      ...PAGING,
+    }),
+  };
+  api.get("/api/stats/:view", { schema }, async ({ params, query }, reply) => {
+    const view = viewNamed(params.view);
+    const rows = page(await readView(results, view, query), query);
+    if (query.format === "json") return { view: view.name, title: view.title, dimensions: view.dimensions, ...rows };
+    return asDownload(reply, "text/csv; charset=utf-8", `${view.name}.csv`).send(viewCsv(view, rows.items));
+  });
+}
