@@ -28,7 +28,7 @@ export async function exportJob(
         await exportResults(results, folder);
       },
       async atServer(server) {
-        if (wait) await waitForWorkers(server.json("api/caught-up", signal), server.results, reporter, signal);
+        if (wait) await waitForWorkers(server.caughtUp(signal), server.results, reporter, signal);
         await exportResults(server.results, folder);
       },
     }),

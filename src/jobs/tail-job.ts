@@ -5,6 +5,12 @@ import { publicTopicNamed, type Reach, type Update, updatesOf } from "../results
 import { printable } from "../terminal/text.ts";
 import { hereOrAtServer, type ResultsRequest } from "./finding-results.ts";
 
+/**
+ * Only a write shows that a reader such as `head` has gone. So the last line before a pause is written a moment after
+ * the others, or the command would hang until the next update.
+ */
+const LAST_LINE_DELAY_MS = 200;
+
 /** Prints a topic's updates until its end or until `stop` fires. */
 export async function tailJob(
   request: ResultsRequest & Reach,
@@ -15,14 +21,27 @@ export async function tailJob(
 ) {
   const topic = publicTopicNamed(topicName);
   async function printAll(batches: AsyncIterable<Update<unknown>[]>): Promise<void> {
+    let lastLine = "";
+    const printLastLine = () => {
+      if (lastLine) out.write(lastLine);
+      lastLine = "";
+    };
+    const pause = setTimeout(printLastLine, LAST_LINE_DELAY_MS);
     try {
       for await (const updates of batches) {
+        if (updates.length === 0) continue;
         // JSON leaves some control characters as they are, and reads their escapes back the same.
         const lines = updates.map((update) => `${printable(JSON.stringify(update))}\n`);
-        if (!out.write(lines.join(""))) await once(out, "drain", { signal: stop });
+        const text = lastLine + lines.slice(0, -1).join("");
+        lastLine = lines.at(-1)!;
+        pause.refresh();
+        if (!out.write(text)) await once(out, "drain", { signal: stop });
       }
     } catch (error) {
       if (!stop.aborted) throw error;
+    } finally {
+      clearTimeout(pause);
+      printLastLine();
     }
   }
   await hereOrAtServer(request, reporter, {

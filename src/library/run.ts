@@ -1,4 +1,5 @@
 import { isOfflineByEnvironment } from "../downloads/offline.ts";
+import { InputError } from "../errors.ts";
 import { runJob } from "../jobs/run-job.ts";
 import { readSummary, type Summary } from "../results/summary.ts";
 import { NEVER } from "../stream/reading.ts";
@@ -17,16 +18,22 @@ export interface RunOptions extends Where {
 
 /** Replays the sources through every topology, as `hailstream run` does, and gives what `summary.json` holds. */
 export async function run(sources: string[], options: RunOptions = {}): Promise<Summary> {
+  const { speed = null, idleBy } = options;
+  if (!Array.isArray(sources)) throw new InputError('The sources are no list: give one such as ["sample"].');
+  if (speed !== null && !(Number.isFinite(speed) && speed > 0))
+    throw new InputError(`The option speed is ${speed}: give a number above 0, or leave it out.`);
+  if (idleBy !== undefined && idleBy !== "driver" && idleBy !== "taxi")
+    throw new InputError(`The option idleBy is "${idleBy}": give driver or taxi.`);
   const request = {
     ...requestOf(options),
     sources: sources.length > 0 ? sources : ["sample"],
-    settings: { rules: options.clean === undefined ? undefined : parseRules(options.clean), idleBy: options.idleBy },
+    settings: { rules: options.clean === undefined ? undefined : parseRules(options.clean), idleBy },
     zonesPath: options.zones,
     outFolder: options.out,
     downloads: { offline: isOfflineByEnvironment() },
     read: {},
     days: { from: null, to: null },
-    speed: options.speed && options.speed > 0 ? options.speed : null,
+    speed,
     records: false,
     compactEverySeconds: 5,
     commandFor: (args: string[]) => ["hailstream run", ...args].join(" "),

@@ -31,12 +31,12 @@ export async function* updates<Name extends PublicTopicName>(
   const topic = publicTopicNamed(name) as Topic<ValueOf<Name>>;
   const { url = DEFAULT_URL, fromBeginning = true, follow = true, signal = NEVER } = options;
   const namespace =
-    (options.brokers ?? options.data)
+    options.brokers || options.data
       ? await openNamespace(requestOf(options), "refuse", reporterOf(options))
       : undefined;
   try {
     const batches = namespace
-      ? updatesOf(namespace, topic, { fromBeginning, follow: follow && options.brokers !== undefined }, signal)
+      ? updatesOf(namespace, topic, { fromBeginning, follow: follow && Boolean(options.brokers) }, signal)
       : new RemoteServer(url).updates(topic, { fromBeginning, follow }, signal);
     for await (const batch of batches) yield* batch;
   } finally {

@@ -1,4 +1,6 @@
+import { unescape as percentDecoded } from "node:querystring";
 import { codeOf, InputError, messageOf } from "../errors.ts";
+import { DEFAULT_URL } from "../server/address.ts";
 import { NEVER } from "../stream/reading.ts";
 import type { Topic } from "../stream/topic.ts";
 import type { Results } from "./source.ts";
@@ -10,14 +12,30 @@ export class RemoteServer {
   private readonly headers: Record<string, string> = {};
 
   constructor(url: string) {
+    if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
+      throw new InputError(`The server's url is no http(s) address: give one such as ${DEFAULT_URL}.`);
     this.base = new URL(url.replace(/\/*$/, "/"));
-    const token = decodeURIComponent(this.base.password) || process.env.HAILSTREAM_TOKEN;
-    if (token) this.headers.authorization = `Bearer ${token}`;
+    const token = percentDecoded(this.base.password) || process.env.HAILSTREAM_TOKEN;
+    // As a password, since a header cannot hold every character that a token can.
+    if (token) this.headers.authorization = `Basic ${Buffer.from(`:${token}`).toString("base64")}`;
     [this.base.username, this.base.password] = ["", ""];
   }
 
   async json<Answer>(path: string, signal = NEVER): Promise<Answer> {
     return (await this.get(path, "application/json", signal)).json() as Promise<Answer>;
+  }
+
+  /** `fetch` gives up on an answer after five minutes, and a backlog may take longer. So it asks anew before that. */
+  async caughtUp(signal: AbortSignal, askEveryMs = 240_000): Promise<void> {
+    for (;;) {
+      const late = AbortSignal.timeout(askEveryMs);
+      try {
+        await this.json("api/caught-up", AbortSignal.any([signal, late]));
+        return;
+      } catch (error) {
+        if (signal.aborted || !late.aborted) throw error;
+      }
+    }
   }
 
   readonly results: Results = async <Value>(topic: Topic<Value>) => {

@@ -12,7 +12,7 @@ export function isLoopback(host: string): boolean {
 
 /** As a bearer token, or as the password of basic auth, which browsers and registry clients can send. */
 function tokenOf({ headers }: FastifyRequest): string {
-  const [scheme, credentials = ""] = headers.authorization?.split(" ") ?? [];
+  const [, scheme, credentials = ""] = headers.authorization?.match(/^(\S+) +(.*)$/) ?? [];
   return scheme?.toLowerCase() === "basic"
     ? Buffer.from(credentials, "base64")
         .toString()

@@ -28,7 +28,11 @@ export class HttpError extends Error {
   }
 }
 
-export const wholeNumber = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
+/** Plain coercion would read an empty parameter as 0. */
+export const numeric = (range: z.ZodNumber) =>
+  z.preprocess((text) => (typeof text === "string" && text.trim() !== "" ? Number(text) : text), range);
+
+export const wholeNumber = (min: number, max: number) => numeric(z.number().int().min(min).max(max));
 
 export const flag = (otherwise: boolean) => z.stringbool().default(otherwise);
 

@@ -8,13 +8,15 @@ import { METHOD_NAMES, OPTION_RANGES, type OptionName } from "../routes/options.
 import type { Transit } from "../routes/transit/transit.ts";
 import { DAYPARTS } from "../trips/dayparts.ts";
 import { SERVICES } from "../trips/trip.ts";
-import { type Api, asDownload, choice, flag, goneSignal, HttpError } from "./api.ts";
+import { type Api, asDownload, choice, flag, goneSignal, HttpError, numeric } from "./api.ts";
 import { Plans } from "./plans.ts";
 
 function option(name: OptionName, description: string) {
   const { min, max, isWhole } = OPTION_RANGES[name];
-  const number = z.coerce.number().min(min).max(max);
-  return (isWhole ? number.int() : number).optional().describe(description);
+  const number = z.number().min(min).max(max);
+  return numeric(isWhole ? number.int() : number)
+    .optional()
+    .describe(description);
 }
 
 const minStops = option("minStops", "The fewest stops of a path. By default, over half of the area's longest.");
@@ -49,6 +51,8 @@ export function addPlanRoutes(api: Api, results: Results, transit: Transit | und
       const { area, k, overlap, detour, effort, service, daypart, unserved } = query;
       if (unserved && !transit)
         throw new HttpError(400, "The parameter unserved needs existing transit: start the server with --gtfs FEED.");
+      if (query.compare && query.format !== "json")
+        throw new HttpError(400, "The parameter format must be json with compare: ask for one method's GeoJSON.");
       const demand = demandOf((await results(topics.pairFrequency)).values(), query);
       // Counts only grow, so their sum names the demand.
       const demandName = JSON.stringify([service, daypart, demand.reduce((sum, trips) => sum + trips)]);

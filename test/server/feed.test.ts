@@ -1,0 +1,31 @@
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { withNamespace } from "../../src/jobs/opening.ts";
+import { silentReporter } from "../../src/reporter.ts";
+import { Feed } from "../../src/server/feed.ts";
+import { Outbox } from "../../src/stream/outbox.ts";
+import { topics } from "../../topologies/topics.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+it("gives a slow client only the last of the values that a quick one saw", async () => {
+  const request = { location: { namespace: "test", dataFolder: join(scratchFolder(), "data") }, settings: {} };
+  await withNamespace(request, "create", silentReporter, async (namespace) => {
+    const feed = new Feed(namespace, topics.boroughTrips);
+    const writer = await namespace.log.openWriter("test");
+    const outbox = new Outbox(namespace);
+    const counts = ({ text }) => [...text.matchAll(/"trips":(\d+)/g)].map((match) => Number(match[1]));
+    for (let trips = 1; trips <= 5; trips++) {
+      const seen = feed.version;
+      outbox.emit(
+        topics.boroughTrips,
+        { pickupBorough: "Queens", dropoffBorough: "Bronx", trips },
+        { key: "Queens>Bronx" },
+      );
+      await writer.commit({ batches: outbox.take() });
+      await feed.table.catchUp();
+      expect(counts(feed.after(seen))).toEqual([trips]);
+    }
+    await writer.close();
+    expect(counts(feed.after(1))).toEqual([5]);
+  });
+});

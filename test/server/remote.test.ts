@@ -1,0 +1,16 @@
+import { expect, it, onTestFinished } from "vitest";
+import { silentReporter } from "../../src/reporter.ts";
+import { RemoteServer } from "../../src/results/remote.ts";
+import { createApp } from "../../src/server/app.ts";
+import { listenOn } from "../../src/server/listening.ts";
+import { NEVER } from "../../src/stream/reading.ts";
+
+it("waits for a backlog that outlasts one request", async () => {
+  let asked = 0;
+  const api = createApp("127.0.0.1", silentReporter);
+  api.get("/api/caught-up", () => new Promise((resolve) => ++asked > 2 && resolve({ caughtUp: true })));
+  const server = await listenOn(api, { host: "127.0.0.1", port: 0 });
+  onTestFinished(() => server.close());
+  await new RemoteServer(server.url).caughtUp(NEVER, 100);
+  expect(asked).toBeGreaterThan(2);
+});
