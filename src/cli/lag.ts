@@ -13,6 +13,10 @@ interface Flags extends ResultsFlags {
 }
 
 const CLEAR_SCREEN = "\x1b[H\x1b[2J";
+const CURES: Partial<Record<LagReport["status"], string>> = {
+  stopped: "start `hailstream process`",
+  stalled: "see its worker's output for what it waits for",
+};
 
 function seconds(text: string): number {
   if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
@@ -35,7 +39,7 @@ export const lag = new Command("lag")
         ({ secondsBehind }) => secondsBehind > (flags.maxSeconds ?? Number.POSITIVE_INFINITY),
       );
       if (!late) return;
-      const cure = late.status === "stopped" ? "start `hailstream process`" : "add workers, or slow the producers";
+      const cure = CURES[late.status] ?? "add workers, or slow the producers";
       throw new Error(
         `${late.topology} is ${late.secondsBehind.toFixed(1)} seconds behind, over --max-seconds ${flags.maxSeconds}: ${cure}.`,
       );

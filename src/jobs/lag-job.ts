@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { LagMonitor, type LagReport, PATIENCE_MS } from "../monitor/lag.ts";
+import { LagMonitor, type LagReport } from "../monitor/lag.ts";
+import { PATIENCE_MS } from "../monitor/status.ts";
 import type { Reporter } from "../reporter.ts";
 import { waitFor } from "../stream/waiting.ts";
 import { hereOrAtServer, type ResultsRequest } from "./finding-results.ts";

@@ -35,23 +35,26 @@ export class BacklogScanner {
       known?.from === committed.offset
         ? known
         : { from: committed.offset, reached: committed.offset, records: 0, trips: 0, oldestMs: undefined };
-    if (scan.reached < end) {
+    let isSettled = true;
+    while (scan.reached < end) {
       const piece = await this.runtime.log.peek({ ...committed, offset: scan.reached }).catch((error) => {
-        // The reader has moved on meanwhile, or has lost its offset, which it reports itself.
+        // The reader has moved on meanwhile, and has deleted what it read.
         if (error instanceof OffsetLostError) return undefined;
         throw error;
       });
-      if (piece) {
-        const records = piece.records.filter(({ offset }) => offset < end);
-        scan = {
-          from: scan.from,
-          reached: Math.min(piece.nextOffset, end),
-          records: scan.records + records.length,
-          trips: scan.trips + (await this.tripsIn(committed.topic, records)),
-          oldestMs: scan.oldestMs ?? records[0]?.timestampMs,
-        };
-        if (piece.isSettled) this.scans.set(partitionId(committed), scan);
-      }
+      if (!piece || piece.nextOffset === scan.reached) break;
+      const records = piece.records.filter(({ offset }) => offset < end);
+      scan = {
+        from: scan.from,
+        reached: Math.min(piece.nextOffset, end),
+        records: scan.records + records.length,
+        trips: scan.trips + (await this.tripsIn(committed.topic, records)),
+        oldestMs: scan.oldestMs ?? records[0]?.timestampMs,
+      };
+      isSettled &&= piece.isSettled;
+      if (isSettled) this.scans.set(partitionId(committed), scan);
+      // A piece of only markers or aborted records says nothing about what waits behind it.
+      if (records.length > 0) break;
     }
     const unseen = Math.max(0, end - scan.reached);
     const perOffset = (seen: number, otherwise: number) =>

@@ -3,13 +3,10 @@ import { topics } from "../../topologies/topics.ts";
 import { type Member, partitionId } from "../stream/log.ts";
 import type { Runtime, Stage } from "../stream/runtime.ts";
 import { BacklogScanner } from "./backlog.ts";
-import { type Sample, type Status, secondsToCatchUp, statusOf, worstOf } from "./status.ts";
+import { PATIENCE_MS, type Sample, type Status, secondsToCatchUp, slide, statusOf, worstOf } from "./status.ts";
 
-/** Twice the longest time between a busy task's commits. */
-export const PATIENCE_MS = 10_000;
 /** The compactor commits only once a period, and that may be long. */
 const COMPACTOR_PATIENCE_MS = 120_000;
-const WINDOW_IN_PATIENCES = 3;
 const FRESH_MS = 400;
 
 export interface PartitionLag {
@@ -123,20 +120,20 @@ export class LagMonitor {
     const patienceMs = isCompactor ? COMPACTOR_PATIENCE_MS : PATIENCE_MS;
 
     return Promise.all(
-      extents.map(async ({ end }, partition) => {
+      extents.map(async ({ start, end }, partition) => {
         const where = { topic, partition };
         const offset = committed[partition]!;
-        const { records, trips, oldestMs } = await this.scanner.backlogOf({ ...where, offset }, end);
+        // Where retention has passed the reader, the oldest record left still shows that it is behind.
+        const from = { ...where, offset: Math.max(offset, start) };
+        const { records, trips, oldestMs } = await this.scanner.backlogOf(from, end);
         const owns = (member: Member) =>
           member.partitions.some((one) => isCompactor || partitionId(one) === partitionId(where));
         const owner = members.find(owns)?.name ?? null;
-        const atMs = performance.now();
-        const earlier = (this.windows.get(partitionId(where)) ?? []).filter(
-          (one) => atMs - one.atMs < WINDOW_IN_PATIENCES * patienceMs,
-        );
+        const key = `${stage.name}/${partitionId(where)}`;
+        const sample = { atMs: performance.now(), committed: offset, end, records };
+        const window = slide(this.windows.get(key) ?? [], sample, patienceMs);
         // A new owner is judged by its own time only.
-        const window = [...(members.length > 0 ? earlier : []), { atMs, committed: offset, end, records }];
-        this.windows.set(partitionId(where), window);
+        this.windows.set(key, members.length > 0 ? window : []);
         const lag: PartitionLag = {
           ...where,
           committedOffset: offset,

@@ -98,14 +98,14 @@ export class Metrics {
     return this.registry.contentType;
   }
 
-  /** Give no figures where the log did not answer. */
-  text(figures: { lag: LagReport; summary: Summary } | undefined): Promise<string> {
+  /** Leave out what the log did not give in time. */
+  text(lag: LagReport | undefined, summary: Summary | undefined): Promise<string> {
     const namespace = this.namespace.name;
     for (const metric of this.sampled) metric.reset();
-    this.logUp.set({ namespace }, figures ? 1 : 0);
-    if (figures) {
-      this.setLag(figures.lag);
-      const { accepted, rejected } = figures.summary;
+    this.logUp.set({ namespace }, lag ? 1 : 0);
+    if (lag) this.setLag(lag);
+    if (summary) {
+      const { accepted, rejected } = summary;
       for (const [outcome, trips] of Object.entries({ accepted, ...rejected }))
         this.trips.inc({ namespace, outcome }, trips);
     }

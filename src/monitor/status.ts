@@ -2,11 +2,25 @@
 export const STATUSES = ["ok", "falling-behind", "stalled", "stopped"] as const;
 export type Status = (typeof STATUSES)[number];
 
+/** Twice the longest time between a busy task's commits. */
+export const PATIENCE_MS = 10_000;
+const WINDOW_IN_PATIENCES = 3;
+/** Enough to see a trend, for a monitor that is asked only at each scrape. */
+const MIN_SAMPLES = 4;
+
 export interface Sample {
   atMs: number;
   committed: number;
   end: number;
   records: number;
+}
+
+/** The window after one more sample. */
+export function slide(window: Sample[], sample: Sample, patienceMs: number): Sample[] {
+  return [...window, sample].filter(
+    ({ atMs }, index, all) =>
+      all.length - index <= MIN_SAMPLES || sample.atMs - atMs < WINDOW_IN_PATIENCES * patienceMs,
+  );
 }
 
 /** Judges one partition over a window of samples, oldest first, by Burrow's rules. No threshold on lag is needed. */

@@ -5,6 +5,7 @@ import type { Namespace } from "../namespace/namespace.ts";
 import { SETTINGS_TOPIC } from "../namespace/settings.ts";
 import type { Results } from "../results/source.ts";
 import { readSummary } from "../results/summary.ts";
+import { LogUnavailableError } from "../stream/log.ts";
 import type { Api } from "./api.ts";
 import { inTime } from "./live-results.ts";
 
@@ -25,8 +26,13 @@ export function addOperationRoutes(
   api: Api,
   { namespace: { log }, monitor, metrics, results, worker }: Watching,
 ): void {
+  /** Fails at once during a known outage, and else when patience runs out. */
+  async function ask<Answer>(question: () => Promise<Answer>, patienceMs: number): Promise<Answer> {
+    if (!log.isReachable) throw new LogUnavailableError("Kafka cannot be reached: try again when it is back.");
+    return inTime(question(), patienceMs);
+  }
   const logAnswers = () =>
-    inTime(log.extents(SETTINGS_TOPIC.name), PROBE_MS).then(
+    ask(() => log.extents(SETTINGS_TOPIC.name), PROBE_MS).then(
       () => true,
       () => false,
     );
@@ -41,7 +47,7 @@ export function addOperationRoutes(
     "/readyz",
     { schema: { summary: "503 while the log is away or a store is being restored" } },
     async (_request, reply) => {
-      const reason = !(log.isReachable && (await logAnswers()))
+      const reason = !(await logAnswers())
         ? "Kafka cannot be reached"
         : worker?.ready === false
           ? "partitions are being taken over"
@@ -51,19 +57,17 @@ export function addOperationRoutes(
   );
 
   api.get("/metrics", { schema: { summary: "Metrics for Prometheus" } }, async (_request, reply) => {
-    const sampling = log.isReachable
-      ? inTime(Promise.all([monitor.sample(), readSummary(results)]), SCRAPE_MS)
-      : undefined;
-    const figures = await sampling?.then(
-      ([lag, summary]) => ({ lag, summary }),
-      () => undefined,
-    );
-    return reply.type(metrics.contentType).send(await metrics.text(figures));
+    // Apart, since a dead worker's open transaction holds up the summary, and lag matters most just then.
+    const [lag, summary] = await Promise.all([
+      ask(() => monitor.sample(), SCRAPE_MS).catch(() => undefined),
+      ask(() => readSummary(results), PROBE_MS).catch(() => undefined),
+    ]);
+    return reply.type(metrics.contentType).send(await metrics.text(lag, summary));
   });
 
   api.get(
     "/api/lag",
     { schema: { summary: "Lag for each topology and partition", querystring: z.strictObject({}) } },
-    () => inTime(monitor.sample(), SCRAPE_MS),
+    () => ask(() => monitor.sample(), SCRAPE_MS),
   );
 }

@@ -1,4 +1,5 @@
 import type { LagReport } from "../monitor/lag.ts";
+import { PATIENCE_MS } from "../monitor/status.ts";
 import { aligned, bold, count, dim, duration, printable } from "./text.ts";
 
 const age = (seconds: number) => (seconds === 0 ? "0 s" : duration(seconds));
@@ -19,11 +20,25 @@ export function lagLines(report: LagReport): string[] {
     [["topology", "topic", "partition", "records behind", "time behind", "status", "owner"], ...rows],
     "llrrrll",
   );
-  const { status, recordsBehind, tripsWaiting, secondsToCatchUp, routesAgeSeconds } = report;
-  const catchUp = secondsToCatchUp === null ? "lag is not shrinking" : `about ${age(secondsToCatchUp)} to catch up`;
+  const { status, routesAgeSeconds } = report;
   const facts = [
-    recordsBehind === 0 ? "no lag" : `${count(tripsWaiting)} trips waiting, ${catchUp}`,
+    backlogInWords(report),
     routesAgeSeconds === null ? "no routes yet" : `routes planned ${duration(routesAgeSeconds)} ago`,
   ];
   return [dim(heading!), ...lines, "", `${bold(status)}: ${facts.join("; ")}.`];
+}
+
+function backlogInWords({ status, recordsBehind, tripsWaiting, secondsToCatchUp, topologies }: LagReport): string {
+  if (recordsBehind === 0) return "no lag";
+  const [amount, unit] = tripsWaiting > 0 ? [tripsWaiting, "trip"] : [recordsBehind, "record"];
+  const backlog = `${count(amount)} ${unit}${amount === 1 ? "" : "s"}`;
+  // The compactor's input waits for its next plan, however healthy it is.
+  const isFresh = topologies.every((lag) => lag.topology === "compactor" || lag.secondsBehind * 1000 <= PATIENCE_MS);
+  if (status === "ok" && isFresh) return `keeping up, with ${backlog} in flight`;
+  if (status === "stopped") {
+    const stopped = topologies.filter((lag) => lag.status === "stopped").map(({ topology }) => topology);
+    return `${backlog} waiting, and no worker${stopped.length < topologies.length ? ` for ${stopped.join(", ")}` : ""}`;
+  }
+  if (secondsToCatchUp === 0) return `${backlog} waiting for the next plan`;
+  return `${backlog} waiting, ${secondsToCatchUp === null ? "lag is not shrinking" : `about ${age(secondsToCatchUp)} to catch up`}`;
 }
