@@ -1,5 +1,6 @@
 # docker compose up --build                  replays the sample; the server is at http://localhost:4245
 # docker compose up --detach --scale worker=4
+# docker compose --profile monitoring up     adds Prometheus, at http://localhost:9090
 # docker compose down --volumes              forgets everything
 
 x-hailstream: &hailstream
@@ -8,6 +9,8 @@ x-hailstream: &hailstream
   environment:
     KAFKA_BROKERS: kafka:19092
     HAILSTREAM_DATA: /data
+    # Containers listen beyond loopback, where the registry takes writes only with a token. If set, reads need it too.
+    HAILSTREAM_TOKEN: ${HAILSTREAM_TOKEN:-}
   volumes:
     # Each worker takes a free slot here for its local stores.
     - hailstream-data:/data
@@ -81,6 +84,25 @@ services:
     <<: *hailstream
     command: [replay, sample, --speed, "2000"]
 
+  prometheus:
+    image: prom/prometheus:v3.5.0
+    profiles: [monitoring]
+    restart: unless-stopped
+    ports:
+      - "127.0.0.1:9090:9090"
+    environment:
+      HAILSTREAM_TOKEN: ${HAILSTREAM_TOKEN:-}
+    # Prometheus reads credentials from a file, and not from the environment.
+    entrypoint: [sh, -c]
+    command:
+      - >-
+        printf %s "$$HAILSTREAM_TOKEN" > /tmp/hailstream-token &&
+        exec prometheus --config.file=/etc/prometheus/prometheus.yml --storage.tsdb.path=/prometheus
+    volumes:
+      - ./monitoring:/etc/prometheus:ro
+      - prometheus-data:/prometheus
+
 volumes:
+  prometheus-data:
   kafka-data:
   hailstream-data:
