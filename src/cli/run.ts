@@ -29,7 +29,7 @@ export const run = new Command("run")
     "files, folders, globs, addresses, or official months such as yellow:2025-01 (default: an invented sample)",
   )
   .option("--out <dir>", "export the results to this folder")
-  .option("--serve", "also serve the results, and stay up until stopped")
+  .option("--serve", "also serve the dashboard, and stay up until stopped")
   .addOption(compactEveryOption())
   .addHelpText(
     "after",

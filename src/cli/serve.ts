@@ -12,7 +12,7 @@ import { addServerFlags, type ServerFlags, servingOf } from "./server-options.ts
 import { stopSignal } from "./stopping.ts";
 
 export const serve = new Command("serve")
-  .description("only serve: the API, metrics and the schema registry")
+  .description("only serve: the dashboard, the API, metrics and the schema registry")
   .addHelpText("after", examples("serve --brokers localhost:9092", "serve --data state --gtfs subway.zip --port 8080"))
   .action(async (flags: LocationFlags & SettingsFlags & ServerFlags) => {
     const signal = stopSignal();

@@ -1,5 +1,6 @@
-import type { DownloadOptions } from "../downloads/downloader.ts";
-import { InputError } from "../errors.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Downloader, type DownloadOptions } from "../downloads/downloader.ts";
+import { InputError, messageOf } from "../errors.ts";
 import { Metrics } from "../monitor/metrics.ts";
 import type { Namespace } from "../namespace/namespace.ts";
 import { type Processing, type Work, whileProcessing } from "../namespace/processing.ts";
@@ -9,8 +10,12 @@ import { loadTransit } from "../routes/transit/transit.ts";
 import type { Listen } from "../server/listening.ts";
 import { startServer } from "../server/server.ts";
 import { aborted } from "../signals.ts";
+import type { Outline } from "../zones/outlines.ts";
 import { findOutlines } from "./finding-outlines.ts";
-import { type NamespaceRequest, withNamespace } from "./opening.ts";
+import { type NamespaceRequest, outlinesOf, withNamespace } from "./opening.ts";
+
+/** Long enough to read outlines from the cache, so that the first map already has them. */
+const CACHE_READ_MS = 1500;
 
 export interface Serving {
   listen: Listen;
@@ -30,7 +35,12 @@ export async function whileServing<Result>(
   // Before the worker starts, so that its first restores are counted.
   const metrics = new Metrics(namespace);
   return whileProcessing(namespace, processing, async (signal, worker) => {
-    const server = await startServer(namespace, metrics, { ...serving, transit, worker });
+    const server = await startServer(namespace, metrics, {
+      ...serving,
+      transit,
+      worker,
+      findOutlines: mapOutlines(namespace, serving.downloads, signal),
+    });
     serving.onListening(server.url);
     return work(signal, worker).finally(() => server.close());
   });
@@ -42,6 +52,28 @@ async function transitOf({ gtfsPaths, downloads }: Serving, namespace: Namespace
   const elsewhere = { location: { namespace: namespace.name }, settings: {}, downloads };
   const outlines = (await storedOutlines(namespace)) ?? (await findOutlines(elsewhere, namespace.reporter));
   return loadTransit(gtfsPaths, outlines, namespace.reporter);
+}
+
+/** The namespace's outlines, or else TLC's, which are fetched in the background once a map asks for them. */
+function mapOutlines(
+  namespace: Namespace,
+  downloads: DownloadOptions,
+  signal: AbortSignal,
+): () => Promise<Outline[] | undefined> {
+  let fetching: Promise<Outline[] | undefined> | undefined;
+  return async () => {
+    const stored = await storedOutlines(namespace);
+    if (stored?.every(({ zone }) => zone !== null)) return stored;
+    const quiet = { ...namespace.reporter, info: namespace.reporter.debug };
+    fetching ??= new Downloader(downloads, quiet, signal)
+      .outlines()
+      .then(
+        (zonesPath) => outlinesOf({ zonesPath }),
+        (error) => void quiet.debug(messageOf(error)),
+      )
+      .catch(() => undefined);
+    return Promise.race([fetching, sleep(CACHE_READ_MS, undefined, { ref: false })]);
+  };
 }
 
 /** Serves until `stop` fires. */

@@ -7,12 +7,14 @@ import type { Metrics } from "../monitor/metrics.ts";
 import type { Namespace } from "../namespace/namespace.ts";
 import { drain } from "../namespace/processing.ts";
 import type { Transit } from "../routes/transit/transit.ts";
+import type { Outline } from "../zones/outlines.ts";
 import { type Api, goneSignal } from "./api.ts";
 import { createApp } from "./app.ts";
 import { addEventRoutes } from "./event-routes.ts";
 import { type Listen, listenOn, type RunningServer } from "./listening.ts";
 import { LiveResults } from "./live-results.ts";
 import { addOperationRoutes } from "./operation-routes.ts";
+import { addPageRoutes } from "./page-routes.ts";
 import { addPlanRoutes } from "./plan-routes.ts";
 import { registryRoutes } from "./registry-routes.ts";
 import { addResultRoutes } from "./result-routes.ts";
@@ -23,15 +25,16 @@ const LAG_SAMPLE_MS = 2000;
 export interface ServerOptions {
   listen: Listen;
   transit?: Transit;
+  findOutlines(): Promise<Outline[] | undefined>;
   /** The worker in this process, whose restores /readyz reports. */
   worker?: { ready: boolean };
 }
 
-/** Everything: results, plans, events, lag, metrics and the registry. */
+/** Everything: the dashboard, results, plans, events, lag, metrics and the registry. */
 export async function startServer(
   namespace: Namespace,
   metrics: Metrics,
-  { listen, transit, worker }: ServerOptions,
+  { listen, transit, worker, findOutlines }: ServerOptions,
 ): Promise<RunningServer> {
   const api = createApp(listen.host, namespace.reporter);
   await describeInOpenApi(api);
@@ -39,7 +42,8 @@ export async function startServer(
   const monitor = new LagMonitor(namespace);
   addResultRoutes(api, namespace, live.results);
   addPlanRoutes(api, live.results, transit);
-  addZoneRoutes(api);
+  addZoneRoutes(api, findOutlines);
+  await addPageRoutes(api);
   addEventRoutes(api, namespace, live);
   addOperationRoutes(api, { namespace, monitor, metrics, results: live.results, worker });
   const waiting = {
@@ -62,7 +66,7 @@ export async function startServer(
 export function startWorkerServer(
   namespace: Namespace,
   metrics: Metrics,
-  { listen, worker }: ServerOptions,
+  { listen, worker }: Pick<ServerOptions, "listen" | "worker">,
 ): Promise<RunningServer> {
   const api = createApp(listen.host, namespace.reporter);
   addOperationRoutes(api, {

@@ -1,15 +1,49 @@
+import simplify from "simplify-js";
 import { z } from "zod";
 import { boroughProfiles } from "../results/zone-tables.ts";
 import { ZONES } from "../zones/gazetteer.ts";
+import type { Outline } from "../zones/outlines.ts";
 import { type Api, PAGING, page } from "./api.ts";
 
-export function addZoneRoutes(api: Api): void {
-  const schema = { summary: "TLC's zones, with their centres and neighbours", querystring: z.strictObject(PAGING) };
-  api.get("/api/zones", { schema }, async ({ query }) => {
-    const isolated = boroughProfiles().flatMap((borough) => borough.isolated);
-    return page(
-      ZONES.map((zone) => ({ ...zone, isolated: isolated.includes(zone.id) })),
-      query,
-    );
+/** About 15 m: under a pixel on any map that the dashboard draws. */
+const TOLERANCE_DEGREES = 0.000_15;
+
+/** `findOutlines` gives nothing while there are none, and is asked again. */
+export function addZoneRoutes(api: Api, findOutlines: () => Promise<Outline[] | undefined>): void {
+  const querystring = z.strictObject(PAGING);
+  api.get(
+    "/api/zones",
+    { schema: { summary: "TLC's zones, with their centres and neighbours", querystring } },
+    async ({ query }) => {
+      const isolated = boroughProfiles().flatMap((borough) => borough.isolated);
+      return page(
+        ZONES.map((zone) => ({ ...zone, isolated: isolated.includes(zone.id) })),
+        query,
+      );
+    },
+  );
+
+  let drawn: ReturnType<typeof forDrawing> | undefined;
+  const summary = "The zones' outlines, simplified for drawing. Empty where the server has none.";
+  api.get("/api/zones/outlines", { schema: { summary, querystring } }, async ({ query }) => {
+    const outlines = drawn ? undefined : await findOutlines();
+    if (outlines) drawn = forDrawing(outlines);
+    return page(drawn ?? [], query);
   });
+}
+
+function forDrawing(outlines: Outline[]) {
+  const simplified = (ring: number[][]) =>
+    simplify(
+      ring.map(([x, y]) => ({ x: x!, y: y! })),
+      TOLERANCE_DEGREES,
+      true,
+    ).map(({ x, y }) => [Number(x.toFixed(5)), Number(y.toFixed(5))]);
+  return outlines.map(({ zone, polygons }) => ({
+    zone,
+    rings: polygons
+      .flat()
+      .map(simplified)
+      .filter(({ length }) => length > 3),
+  }));
 }

@@ -3,6 +3,7 @@ import { LAST_ZONE, type Zone } from "./gazetteer.ts";
 import { centreOf, squareMetresOf } from "./geometry.ts";
 import { findNeighbours } from "./neighbours.ts";
 import { readOutlines } from "./outlines.ts";
+import { shapeFiguresOf } from "./shape-figures.ts";
 
 /** About a millimetre, which is enough for every link to keep the whole metres that unrounded centres give. */
 const CENTRE_DECIMALS = 8;
@@ -25,6 +26,7 @@ export async function gazetteerText(path: string): Promise<string> {
       longitude: Number(longitude.toFixed(CENTRE_DECIMALS)),
       latitude: Number(latitude.toFixed(CENTRE_DECIMALS)),
       squareMetres: Math.round(squareMetresOf(polygons)),
+      shape: shapeFiguresOf(polygons),
       neighbours: neighbours.get(zone)!,
     };
   });

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import type { Borough } from "./boroughs.ts";
+import type { ShapeFigures } from "./shape-figures.ts";
 
 export interface Zone {
   id: number;
@@ -9,6 +10,7 @@ export interface Zone {
   longitude: number;
   latitude: number;
   squareMetres: number;
+  shape: ShapeFigures;
   /** Ascending ids, of any borough. */
   neighbours: number[];
 }

@@ -1,0 +1,17 @@
+export const MISSING = "–";
+
+export const count = (value: number) => Math.round(value).toLocaleString("en-US");
+export const compact = (value: number) =>
+  value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+export const percent = (part: number, whole = 1) => `${((100 * part) / (whole || 1)).toFixed(1)}\u00a0%`;
+export const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export function duration(seconds: number): string {
+  if (seconds < 120) return `${seconds < 10 && seconds > 0 ? seconds.toFixed(1) : Math.round(seconds)}\u00a0s`;
+  return seconds < 7200 ? `${(seconds / 60).toFixed(1)}\u00a0min` : `${count(seconds / 3600)}\u00a0h`;
+}
+
+/** New York's, wherever the browser is. */
+export function newYorkTime(ms: number, parts: Intl.DateTimeFormatOptions): string {
+  return new Date(ms).toLocaleString("en-GB", { timeZone: "America/New_York", ...parts });
+}

@@ -1,0 +1,86 @@
+import "./main.css";
+import { render } from "preact";
+import { useEffect } from "preact/hooks";
+import type { Replay, TripCount } from "../../topologies/records.ts";
+import { change, chosen, go, queryOf, useAddress } from "./address.ts";
+import { useTopic } from "./api.ts";
+import { capitalized } from "./format.ts";
+import { useCity } from "./map/city.ts";
+import type { PageProps } from "./page.ts";
+import { Demand } from "./pages/demand.tsx";
+import { Drivers } from "./pages/drivers.tsx";
+import { Operations } from "./pages/operations.tsx";
+import { Overview } from "./pages/overview.tsx";
+import { Routes } from "./pages/routes.tsx";
+import { Empty } from "./parts/layout.tsx";
+
+const PAGES = { overview: Overview, routes: Routes, demand: Demand, drivers: Drivers, operations: Operations };
+const PAGE_NAMES = Object.keys(PAGES) as (keyof typeof PAGES)[];
+
+function App() {
+  const address = useAddress();
+  const page = chosen(address, "page", PAGE_NAMES) ?? "overview";
+  const theme = chosen(address, "theme", ["light", "dark"]);
+  const counts = useTopic<TripCount>("trip-counts");
+  const replays = [...useTopic<Replay>("replays").values.values()].sort((a, b) => b.startedAt - a.startedAt);
+  const city = useCity();
+  useEffect(() => {
+    document.title = `${capitalized(page)} · hailstream`;
+    document.documentElement.dataset.theme = theme ?? "";
+  }, [page, theme]);
+
+  const Shown = PAGES[page];
+  const props: PageProps | undefined = city && { address, city, replays, counts: counts.values };
+  const isDark = theme ? theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  return (
+    <>
+      <header>
+        <span class="brand">hailstream</span>
+        <nav aria-label="Pages">
+          {PAGE_NAMES.map((name) => (
+            <PageLink key={name} name={name} href={queryOf({ page: name, theme })} isCurrent={name === page} />
+          ))}
+        </nav>
+        <button type="button" onClick={() => change({ theme: isDark ? "light" : "dark" }, "replace")}>
+          {isDark ? "Light theme" : "Dark theme"}
+        </button>
+      </header>
+      <main>
+        <div role="status">
+          {counts.connection === "lost" && (
+            <p class="notice offline">
+              The server cannot be reached. These are the last figures, and the page is reconnecting.
+            </p>
+          )}
+        </div>
+        {replays.some((replay) => replay.invented) && (
+          <p class="notice">
+            These trips are invented. Replay a real month with <code>hailstream run yellow:2025-01 --serve</code>
+          </p>
+        )}
+        {props ? <Shown {...props} /> : <Empty>Loading the city…</Empty>}
+      </main>
+      <footer class="soft">
+        Zones and real trips are from the New York City Taxi and Limousine Commission. Times are New York's.
+        {city &&
+          !city.hasOutlines &&
+          " The zones' shapes are approximate: start the server with --zones for their outlines."}
+      </footer>
+    </>
+  );
+}
+
+function PageLink({ name, href, isCurrent }: { name: string; href: string; isCurrent: boolean }) {
+  function open(event: MouseEvent): void {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    go(href);
+  }
+  return (
+    <a href={href} aria-current={isCurrent ? "page" : undefined} onClick={open}>
+      {capitalized(name)}
+    </a>
+  );
+}
+
+render(<App />, document.body.appendChild(document.createElement("div")));

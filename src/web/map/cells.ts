@@ -1,0 +1,49 @@
+import { Delaunay } from "d3-delaunay";
+
+export type Point = [x: number, y: number];
+
+const CORNERS = 20;
+/** A little over a zone's size, so that neighbours meet while rivers stay open. */
+const GROWTH = 1.22;
+
+interface Shape {
+  centre: Point;
+  halfLength: number;
+  halfWidth: number;
+  /** Anticlockwise from east. */
+  degrees: number;
+}
+
+/** A stand-in for each outline: the ground nearer to its middle than to any other, cut to a box of its own size. */
+export function cellsOf(shapes: Shape[]): Point[][] {
+  const voronoi = Delaunay.from(shapes.map(({ centre }) => centre)).voronoi([-1e5, -1e5, 1e5, 1e5]);
+  return shapes.map((shape, index) => clipped(voronoi.cellPolygon(index).slice(1) as Point[], roundedBox(shape)));
+}
+
+function roundedBox({ centre: [x, y], halfLength, halfWidth, degrees }: Shape): Point[] {
+  const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+  const squarish = (value: number) => Math.sign(value) * Math.sqrt(Math.abs(value));
+  return Array.from({ length: CORNERS }, (_, corner) => {
+    const turn = (2 * Math.PI * corner) / CORNERS;
+    const [along, across] = [
+      GROWTH * halfLength * squarish(Math.cos(turn)),
+      GROWTH * halfWidth * squarish(Math.sin(turn)),
+    ];
+    return [x + along * cos - across * sin, y + along * sin + across * cos];
+  });
+}
+
+/** Sutherland and Hodgman's clipping. `window` is convex and anticlockwise. */
+function clipped(polygon: Point[], window: Point[]): Point[] {
+  return window.reduce((kept, [ax, ay], index) => {
+    const [bx, by] = window[(index + 1) % window.length]!;
+    const depthOf = ([x, y]: Point) => (bx - ax) * (y - ay) - (by - ay) * (x - ax);
+    return kept.flatMap((point, at): Point[] => {
+      const next = kept[(at + 1) % kept.length]!;
+      const [depth, nextDepth] = [depthOf(point), depthOf(next)];
+      const share = depth / (depth - nextDepth);
+      const crossing: Point = [point[0] + share * (next[0] - point[0]), point[1] + share * (next[1] - point[1])];
+      return [...(depth >= 0 ? [point] : []), ...(depth >= 0 !== nextDepth >= 0 ? [crossing] : [])];
+    });
+  }, polygon);
+}

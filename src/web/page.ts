@@ -1,0 +1,19 @@
+import type { Replay, TripCount } from "../../topologies/records.ts";
+import type { City } from "./map/city.ts";
+
+export interface PageProps {
+  address: URLSearchParams;
+  city: City;
+  /** Newest first. */
+  replays: Replay[];
+  /** The `trip-counts` topic. */
+  counts: ReadonlyMap<string, TripCount>;
+}
+
+export interface Pair {
+  pickupZone: number;
+  dropoffZone: number;
+  pickupName: string;
+  dropoffName: string;
+  trips: number;
+}

@@ -1,0 +1,140 @@
+import type { StatsRow } from "../../results/stats.ts";
+import type { Measure } from "../../statistics/measures.ts";
+import type { View } from "../../statistics/views.ts";
+import type { Service } from "../../trips/trip.ts";
+import { change, chosen, queryOf } from "../address.ts";
+import { type Page, useApi } from "../api.ts";
+import { count, percent } from "../format.ts";
+import { type City, zoneName } from "../map/city.ts";
+import { ShadedMap } from "../map/zone-map.tsx";
+import type { PageProps, Pair } from "../page.ts";
+import { Empty, Select, Waiting } from "../parts/layout.tsx";
+import { Table } from "../parts/table.tsx";
+import { type Datum, dataOf, keysOf, labelOf, MEASURE_LOOKS, SUMS } from "./demand-rows.ts";
+
+const TABLE_ROWS = 12;
+const EVENING = 18;
+
+interface Props extends PageProps {
+  view: View;
+  data: Datum[];
+  measure: Measure;
+  service: Service | undefined;
+}
+
+/** One map, one for each season or payment, one for a chosen hour, or nightlife beside all drop-offs. */
+export function ZoneView({ address, city, view, data, measure, service }: Props) {
+  const zoneAt = view.dimensions.findIndex((dimension) => dimension.endsWith("_zone"));
+  const other = view.dimensions[1 - zoneAt];
+  const hours = keysOf(data, 0, "hour");
+  const hour = chosen(address, "hour", hours) ?? EVENING;
+  const picked = chosen(address, "zone", [...city.zones.keys()]);
+  const allDropoffs =
+    useApi<Page<StatsRow>>(view.nightlifeOnly && `stats/dropoff-zone${queryOf({ service })}`, 2500).data?.items ?? [];
+
+  const byZone = (some: Datum[]) => new Map(some.map(({ keys, value }) => [Number(keys[zoneAt]), value]));
+  const slice = (key: string | number) => ({
+    title: labelOf(other!, key),
+    values: byZone(data.filter(({ keys }) => keys[1 - zoneAt] === key)),
+  });
+  let maps = [{ title: view.nightlifeOnly ? "Nightlife" : "All trips", values: byZone(data) }];
+  if (other) maps = other === "hour" ? [slice(hour)] : keysOf(data, 1 - zoneAt, other).map(slice);
+  if (view.nightlifeOnly)
+    maps.push({ title: "All drop-offs", values: byZone(dataOf(allDropoffs, view.dimensions, measure)) });
+
+  const { name, format } = MEASURE_LOOKS[measure];
+  const shown = maps.map(({ title, values }) => (
+    <div key={title}>
+      <h3>{title}</h3>
+      <ShadedMap
+        city={city}
+        label={`Map of ${name}: ${title}`}
+        values={values}
+        format={format}
+        skewed={SUMS.includes(measure)}
+        maxHeight={600}
+        picked={picked}
+        onPick={(zone) => change({ zone })}
+      />
+    </div>
+  ));
+  const highest = [...maps[0]!.values].sort((a, b) => b[1] - a[1]).slice(0, TABLE_ROWS);
+  const side = picked ? (
+    <Destinations city={city} zone={picked} service={service} />
+  ) : (
+    <div>
+      <h3>Highest zones: {maps[0]!.title.toLowerCase()}</h3>
+      <Table
+        label="Highest zones"
+        rows={highest}
+        columns={[
+          { heading: "Zone", cell: ([zone]) => zoneName(city, zone) },
+          { heading: name, kind: "number", cell: ([, value]) => format(value) },
+        ]}
+      />
+    </div>
+  );
+  const byName = [...city.zones.values()].sort((a, b) => a.name.localeCompare(b.name)).map(({ id }) => id);
+  return (
+    <>
+      <div class="controls">
+        {other === "hour" && (
+          <Select
+            label="Hour of pickup"
+            name="hour"
+            value={hour}
+            choices={hours}
+            labelOf={(key) => labelOf("hour", key)}
+          />
+        )}
+        <Select
+          label="Where a zone's trips go (or click the map)"
+          name="zone"
+          value={picked}
+          choices={byName}
+          none="No zone"
+          labelOf={(id) => zoneName(city, id)}
+        />
+      </div>
+      <div class="columns">
+        <div class={maps.length > 1 ? "multiples" : undefined}>{shown}</div>
+        {side}
+      </div>
+    </>
+  );
+}
+
+function Destinations({ city, zone, service }: { city: City; zone: number; service: Service | undefined }) {
+  const answer = useApi<Page<Pair>>(`pairs${queryOf({ pickupZone: zone, service })}`);
+  const pairs = answer.isCurrent ? answer.data?.items : undefined;
+  const total = pairs?.reduce((sum, { trips }) => sum + trips, 0) ?? 0;
+  return (
+    <div>
+      <h3>Where trips from {zoneName(city, zone)} go</h3>
+      {!pairs && <Waiting answer={answer} />}
+      {pairs?.length === 0 && <Empty>No trip has begun here.</Empty>}
+      {pairs && pairs.length > 0 && (
+        <>
+          <ShadedMap
+            city={city}
+            label="Map of their drop-offs"
+            values={new Map(pairs.map((pair) => [pair.dropoffZone, pair.trips]))}
+            format={count}
+            skewed
+            maxHeight={380}
+            picked={zone}
+          />
+          <Table
+            label="Destinations"
+            rows={pairs.slice(0, TABLE_ROWS / 2)}
+            columns={[
+              { heading: "To", cell: (pair) => pair.dropoffName },
+              { heading: "Trips", kind: "number", cell: (pair) => count(pair.trips) },
+              { heading: "Share", kind: "number", cell: (pair) => percent(pair.trips, total) },
+            ]}
+          />
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,63 @@
+import type { StatsRow } from "../../results/stats.ts";
+import type { Measure } from "../../statistics/measures.ts";
+import { type Dimension, SEASONS, WEEKDAYS } from "../../statistics/views.ts";
+import { capitalized, count } from "../format.ts";
+
+const dollars = (value: number) => `$${value.toFixed(2)}`;
+
+export const MEASURE_LOOKS: Record<Measure, { name: string; format(value: number): string }> = {
+  trips: { name: "Trips", format: count },
+  revenue: { name: "Revenue ($)", format: (value) => `$${count(value)}` },
+  mean_miles: { name: "Mean distance (miles)", format: (value) => `${value.toFixed(2)} mi` },
+  mean_minutes: { name: "Mean duration (minutes)", format: (value) => `${value.toFixed(1)} min` },
+  mph: { name: "Speed (mph)", format: (value) => `${value.toFixed(1)} mph` },
+  mean_passengers: { name: "Mean passengers", format: (value) => value.toFixed(2) },
+  mean_fare: { name: "Mean fare ($)", format: dollars },
+  mean_tip: { name: "Mean tip ($)", format: dollars },
+  mean_total: { name: "Mean total ($)", format: dollars },
+};
+
+/** These can be added over services. A mean cannot, since the rows do not say how many trips have its value. */
+export const SUMS: Measure[] = ["trips", "revenue"];
+
+export interface Datum {
+  keys: (string | number)[];
+  value: number;
+}
+
+/** One value for each combination of dimensions. A row that lacks the measure is left out, and not shown as 0. */
+export function dataOf(rows: StatsRow[], dimensions: Dimension[], measure: Measure): Datum[] {
+  const data = new Map<string, Datum>();
+  for (const row of rows) {
+    const value = row[measure];
+    if (value === null) continue;
+    const keys = dimensions.map((dimension) => row[dimension]!);
+    data.set(JSON.stringify(keys), { keys, value: value + (data.get(JSON.stringify(keys))?.value ?? 0) });
+  }
+  return [...data.values()];
+}
+
+export function dimensionName(dimension: Dimension): string {
+  return dimension === "hour"
+    ? "Hour of pickup"
+    : capitalized(dimension.replace("_", " ").replace("dropoff", "drop-off"));
+}
+
+export function labelOf(dimension: Dimension, key: string | number): string {
+  if (dimension === "weekday") return WEEKDAYS[Number(key) - 1]!;
+  if (dimension === "hour") return `${String(key).padStart(2, "0")}:00`;
+  return dimension === "season" || dimension === "payment" ? capitalized(String(key)) : String(key);
+}
+
+export function isOrdered(dimension: Dimension): boolean {
+  return ["year", "date", "month", "day", "weekday", "hour", "season"].includes(dimension);
+}
+
+/** The values of one dimension: in their own order if they have one, and else the largest first. */
+export function keysOf(data: Datum[], at: number, dimension: Dimension): (string | number)[] {
+  if (dimension === "hour") return Array.from({ length: 24 }, (_, hour) => hour);
+  const totals = new Map<string | number, number>();
+  for (const { keys, value } of data) totals.set(keys[at]!, (totals.get(keys[at]!) ?? 0) + value);
+  if (dimension === "season") return SEASONS.filter((season) => totals.has(season));
+  return [...totals.keys()].sort((a, b) => (isOrdered(dimension) ? (a < b ? -1 : 1) : totals.get(b)! - totals.get(a)!));
+}

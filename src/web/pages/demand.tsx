@@ -1,0 +1,139 @@
+import type { StatsRow } from "../../results/stats.ts";
+import type { Measure } from "../../statistics/measures.ts";
+import { VIEWS, type View } from "../../statistics/views.ts";
+import { SERVICES } from "../../trips/trip.ts";
+import { chosen, queryOf } from "../address.ts";
+import { type Page, useApi } from "../api.ts";
+import { MISSING } from "../format.ts";
+import type { PageProps } from "../page.ts";
+import { Bars, Columns, HeatMap } from "../parts/charts.tsx";
+import { Empty, Section, Select, Waiting } from "../parts/layout.tsx";
+import { Table } from "../parts/table.tsx";
+import { ZoneView } from "./demand-maps.tsx";
+import { type Datum, dataOf, dimensionName, isOrdered, keysOf, labelOf, MEASURE_LOOKS, SUMS } from "./demand-rows.ts";
+
+const MEASURES = Object.keys(MEASURE_LOOKS) as Measure[];
+const MAX_BARS = 25;
+
+export function Demand(props: PageProps) {
+  const { address } = props;
+  const view = VIEWS.find(({ name }) => name === (address.get("view") ?? "weekday-hour")) ?? VIEWS[0]!;
+  const measure = chosen(address, "measure", MEASURES) ?? "trips";
+  const overall = useApi<Page<StatsRow>>("stats/overall").data?.items ?? [];
+  const busiest = overall.toSorted((a, b) => b.trips - a.trips)[0]?.service;
+  const service = chosen(address, "service", SERVICES) ?? (SUMS.includes(measure) ? undefined : busiest);
+  const answer = useApi<Page<StatsRow>>(`stats/${view.name}${queryOf({ service })}`, 2500);
+  const rows = answer.isCurrent ? answer.data?.items : undefined;
+  const data = dataOf(rows ?? [], view.dimensions.length > 0 ? view.dimensions : (["service"] as never), measure);
+  const { name: measureName } = MEASURE_LOOKS[measure];
+  const hasZones = view.dimensions.some((dimension) => dimension.endsWith("_zone"));
+
+  return (
+    <>
+      <h1>When and where people ride, and how they pay</h1>
+      <div class="controls">
+        <Select
+          label="View"
+          name="view"
+          value={view.name}
+          choices={VIEWS.map(({ name }) => name)}
+          labelOf={(name) => VIEWS.find((one) => one.name === name)!.title}
+        />
+        <Select
+          label="Measure"
+          name="measure"
+          value={measure}
+          choices={MEASURES}
+          labelOf={(one) => MEASURE_LOOKS[one].name}
+        />
+        <Select
+          label="Service"
+          name="service"
+          value={service}
+          choices={SERVICES}
+          none={SUMS.includes(measure) ? "All" : undefined}
+          labelOf={String}
+        />
+        <a class="button" href={`api/stats/${view.name}${queryOf({ service, format: "csv" })}`} download>
+          Download CSV
+        </a>
+      </div>
+      <Section
+        title={view.title}
+        note={`${measureName}, ${service ?? "all services"}.${measure === "mean_tip" ? " Cash tips are not recorded." : ""}`}
+      >
+        {!rows && <Waiting answer={answer} />}
+        {rows && data.length === 0 && (
+          <Empty>{rows.length > 0 ? "These trips do not have this value." : "No trips fall in this view yet."}</Empty>
+        )}
+        {data.length > 0 &&
+          (hasZones ? (
+            <ZoneView {...props} view={view} data={data} measure={measure} service={service} />
+          ) : (
+            <ChartView view={view} data={data} measure={measure} />
+          ))}
+      </Section>
+      {overall.length > 0 && (
+        <Section title="Each service" note={`${MISSING} marks a value that the trips do not have.`}>
+          <Table
+            label="Each service"
+            rows={overall}
+            columns={[
+              { heading: "Service", cell: (row) => row.service },
+              ...MEASURES.map((one) => ({
+                heading: MEASURE_LOOKS[one].name.replace(/ \(.*/, ""),
+                kind: "number" as const,
+                cell: (row: StatsRow) => (row[one] === null ? MISSING : MEASURE_LOOKS[one].format(row[one])),
+              })),
+            ]}
+          />
+        </Section>
+      )}
+    </>
+  );
+}
+
+function ChartView({ view, data, measure }: { view: View; data: Datum[]; measure: Measure }) {
+  const look = { measure: MEASURE_LOOKS[measure].name, format: MEASURE_LOOKS[measure].format };
+  const [first, second] = view.dimensions;
+  if (!first)
+    return (
+      <Bars {...look} dimension="Service" bars={data.map(({ keys, value }) => ({ label: String(keys[0]), value }))} />
+    );
+
+  const all = keysOf(data, 0, first);
+  const keys = isOrdered(first) ? all : all.slice(0, MAX_BARS);
+  const rest = all.length > keys.length && (
+    <p class="soft">
+      These are the highest {MAX_BARS} of {all.length}. The CSV has all.
+    </p>
+  );
+  const shown = data
+    .filter((datum) => keys.includes(datum.keys[0]!))
+    .sort((a, b) => keys.indexOf(a.keys[0]!) - keys.indexOf(b.keys[0]!));
+  const Kind = isOrdered(first) ? Columns : Bars;
+  return (
+    <>
+      {second ? (
+        <HeatMap
+          {...look}
+          skewed={SUMS.includes(measure) && first !== "weekday"}
+          down={{ name: dimensionName(first), labels: keys.map((key) => labelOf(first, key)) }}
+          across={{ name: dimensionName(second), labels: keysOf(data, 1, second).map((key) => labelOf(second, key)) }}
+          cells={shown.map((datum) => ({
+            y: labelOf(first, datum.keys[0]!),
+            x: labelOf(second, datum.keys[1]!),
+            value: datum.value,
+          }))}
+        />
+      ) : (
+        <Kind
+          {...look}
+          dimension={dimensionName(first)}
+          bars={shown.map((datum) => ({ label: labelOf(first, datum.keys[0]!), value: datum.value }))}
+        />
+      )}
+      {rest}
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+const STEPS = 6;
+const CATEGORIES = 10;
+
+export const categoryColour = (index: number) => `var(--c${index % CATEGORIES})`;
+
+export interface Shading {
+  colourOf(value: number | null | undefined): string;
+  /** A colour that can be read on `colourOf`'s. */
+  inkOf(value: number): string;
+  legend: { colour: string; label: string }[];
+}
+
+/**
+ * Six steps with round limits. Counts of zones span several powers of ten, so `skewed` steps grow threefold.
+ * Other steps are even, between the values that are left when the odd ones at each end are set aside.
+ */
+export function shadingOf(values: number[], skewed: boolean, format: (value: number) => string): Shading {
+  const sorted = values.toSorted((a, b) => a - b);
+  const [low, high] = [sorted[Math.floor(sorted.length * 0.03)] ?? 0, sorted[Math.floor(sorted.length * 0.97)] ?? 0];
+  const limitAt = (step: number) =>
+    skewed ? (sorted.at(-1) ?? 0) / 3 ** (STEPS - step) : low + ((high - low) * step) / STEPS;
+  const rounded = Array.from({ length: STEPS - 1 }, (_, index) =>
+    Number(limitAt(index + 1).toPrecision(skewed ? 1 : 2)),
+  );
+  const limits = rounded.filter(
+    (limit, index) => limit > sorted[0]! && format(limit) !== format(rounded[index - 1] ?? Number.NaN),
+  );
+  const stepOf = (value: number) => STEPS - 1 - limits.filter((limit) => value < limit).length;
+  const colourOf = (value: number | null | undefined) =>
+    value === null || value === undefined ? "var(--land)" : `var(--q${stepOf(value)})`;
+  const lowest = limits.length > 0 ? [{ colour: colourOf(sorted[0]), label: `under ${format(limits[0]!)}` }] : [];
+  return {
+    colourOf,
+    inkOf: (value) => (stepOf(value) >= 3 ? "var(--paper)" : "var(--ink)"),
+    legend: [...lowest, ...limits.map((limit) => ({ colour: colourOf(limit), label: `${format(limit)}+` }))],
+  };
+}
