@@ -72,7 +72,7 @@ it("answers with the results", async () => {
 it("describes every route and its parameters, and answers each", async () => {
   const { paths } = await json("/api/openapi.json");
   const routes =
-    "summary pairs boroughs drivers drivers/{id} stats stats/{view} routes transit zones replays rejections lag caught-up topics/{name}/events";
+    "summary pairs boroughs drivers drivers/{id} stats stats/{view} routes transit zones zones/outlines replays rejections lag caught-up topics/{name}/events";
   for (const route of routes.split(" ")) {
     expect(paths).toHaveProperty([`/api/${route}`]);
     const path = route
