@@ -59,7 +59,7 @@ export interface Live<Value> {
 export function useTopic<Value>(topic: string): Live<Value> {
   const [live, setLive] = useState<Live<Value>>({ values: new Map(), connection: "connecting" });
   useEffect(() => {
-    let source: EventSource;
+    let source: EventSource | undefined;
     let timer = 0;
     function connect(): void {
       // A server that has restarted may hold other results, so each connection begins with none.
@@ -77,16 +77,25 @@ export function useTopic<Value>(topic: string): Live<Value> {
       };
       // A browser gives up by itself after an error status, as a proxy sends during a restart.
       source.onerror = () => {
-        source.close();
-        clearTimeout(timer);
+        close();
         setLive((before) => ({ ...before, connection: "lost" }));
         timer = window.setTimeout(connect, RECONNECT_MS);
       };
     }
-    connect();
-    return () => {
-      source.close();
+    function close(): void {
+      source?.close();
       clearTimeout(timer);
+    }
+    // A browser allows six connections to a server, so streams held by hidden tabs would stall the one in view.
+    function followVisibility(): void {
+      close();
+      if (!document.hidden) connect();
+    }
+    followVisibility();
+    document.addEventListener("visibilitychange", followVisibility);
+    return () => {
+      close();
+      document.removeEventListener("visibilitychange", followVisibility);
     };
   }, [topic]);
   return live;

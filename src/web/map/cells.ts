@@ -3,8 +3,6 @@ import { Delaunay } from "d3-delaunay";
 export type Point = [x: number, y: number];
 
 const CORNERS = 20;
-/** A little over a zone's size, so that neighbours meet while rivers stay open. */
-const GROWTH = 1.22;
 
 interface Shape {
   centre: Point;
@@ -12,12 +10,23 @@ interface Shape {
   halfWidth: number;
   /** Anticlockwise from east. */
   degrees: number;
+  /** The centres of the zones that it meets on land. */
+  neighbours: Point[];
 }
 
-/** A stand-in for each outline: the ground nearer to its middle than to any other, cut to a box of its own size. */
+/**
+ * A stand-in for each outline: the ground nearer to its middle than to any other, cut to a box of its own size.
+ * The box is stretched towards its neighbours, so that they meet while rivers stay open.
+ */
 export function cellsOf(shapes: Shape[]): Point[][] {
   const voronoi = Delaunay.from(shapes.map(({ centre }) => centre)).voronoi([-1e5, -1e5, 1e5, 1e5]);
-  return shapes.map((shape, index) => clipped(voronoi.cellPolygon(index).slice(1) as Point[], roundedBox(shape)));
+  return shapes.map((shape, index) => {
+    const reach = Delaunay.from([...roundedBox(shape), ...shape.neighbours])
+      .hullPolygon()
+      .slice(1)
+      .reverse();
+    return clipped(voronoi.cellPolygon(index).slice(1) as Point[], reach as Point[]);
+  });
 }
 
 function roundedBox({ centre: [x, y], halfLength, halfWidth, degrees }: Shape): Point[] {
@@ -25,10 +34,7 @@ function roundedBox({ centre: [x, y], halfLength, halfWidth, degrees }: Shape): 
   const squarish = (value: number) => Math.sign(value) * Math.sqrt(Math.abs(value));
   return Array.from({ length: CORNERS }, (_, corner) => {
     const turn = (2 * Math.PI * corner) / CORNERS;
-    const [along, across] = [
-      GROWTH * halfLength * squarish(Math.cos(turn)),
-      GROWTH * halfWidth * squarish(Math.sin(turn)),
-    ];
+    const [along, across] = [halfLength * squarish(Math.cos(turn)), halfWidth * squarish(Math.sin(turn))];
     return [x + along * cos - across * sin, y + along * sin + across * cos];
   });
 }

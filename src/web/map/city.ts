@@ -12,6 +12,9 @@ export function metresOf([longitude, latitude]: number[]): Point {
   return [(longitude! + 73.95) * 84_400, (latitude! - 40.7) * 111_050];
 }
 
+/** Brooklyn and Queens share an island. Water parts the other boroughs. */
+const landOf = (borough: string) => (borough === "Brooklyn" ? "Queens" : borough);
+
 export interface MapZone extends Pick<Zone, "id" | "name" | "borough"> {
   middle: Point;
   rings: Point[][];
@@ -27,12 +30,17 @@ export function useCity(): City | undefined {
   const outlines = useApi<Page<{ zone: number; rings: number[][][] }>>("zones/outlines", OUTLINES_POLL_MS).data?.items;
   return useMemo(() => {
     if (!zones || !outlines) return undefined;
-    const shapes = zones.map(({ shape: [longitude, latitude, halfLength, halfWidth, degrees] }) => ({
-      centre: metresOf([longitude, latitude]),
-      halfLength,
-      halfWidth,
-      degrees,
-    }));
+    const shapes = zones.map(
+      ({ borough, neighbours, shape: [longitude, latitude, halfLength, halfWidth, degrees] }) => ({
+        centre: metresOf([longitude, latitude]),
+        halfLength,
+        halfWidth,
+        degrees,
+        neighbours: zones
+          .filter((other) => neighbours.includes(other.id) && landOf(other.borough) === landOf(borough))
+          .map(({ shape }) => metresOf(shape)),
+      }),
+    );
     const cells = cellsOf(shapes);
     const drawn = zones.map(({ id, name, borough }, index) => {
       const rings = outlines.find(({ zone }) => zone === id)?.rings.map((ring) => ring.map(metresOf)) ?? [

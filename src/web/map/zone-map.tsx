@@ -5,6 +5,7 @@ import { Legend } from "../parts/layout.tsx";
 import { useWidth } from "../parts/width.ts";
 import type { Point } from "./cells.ts";
 import type { City, MapZone } from "./city.ts";
+import type { Size } from "./place-names.tsx";
 
 const MARGIN_PX = 10;
 
@@ -23,7 +24,7 @@ interface MapProps {
   titleOf?(zone: MapZone): string;
   picked?: number;
   onPick?(zone: number): void;
-  over?(project: Project, width: number): ComponentChildren;
+  over?(project: Project, size: Size): ComponentChildren;
 }
 
 export function ZoneMap({ city, label, framed, maxHeight = 680, fillOf, titleOf, picked, onPick, over }: MapProps) {
@@ -53,7 +54,7 @@ export function ZoneMap({ city, label, framed, maxHeight = 680, fillOf, titleOf,
           </path>
         ))}
         {picked && <path class="chosen" d={paths.get(picked)} />}
-        {width > 0 && over?.(project, width)}
+        {width > 0 && over?.(project, { width, height })}
       </svg>
     </div>
   );

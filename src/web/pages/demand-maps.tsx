@@ -29,8 +29,8 @@ export function ZoneView({ address, city, view, data, measure, service }: Props)
   const hours = keysOf(data, 0, "hour");
   const hour = chosen(address, "hour", hours) ?? EVENING;
   const picked = chosen(address, "zone", [...city.zones.keys()]);
-  const allDropoffs =
-    useApi<Page<StatsRow>>(view.nightlifeOnly && `stats/dropoff-zone${queryOf({ service })}`, 2500).data?.items ?? [];
+  const allDropoffs = useApi<Page<StatsRow>>(view.nightlifeOnly && `stats/dropoff-zone${queryOf({ service })}`, 2500)
+    .data?.items;
 
   const byZone = (some: Datum[]) => new Map(some.map(({ keys, value }) => [Number(keys[zoneAt]), value]));
   const slice = (key: string | number) => ({
@@ -39,7 +39,7 @@ export function ZoneView({ address, city, view, data, measure, service }: Props)
   });
   let maps = [{ title: view.nightlifeOnly ? "Nightlife" : "All trips", values: byZone(data) }];
   if (other) maps = other === "hour" ? [slice(hour)] : keysOf(data, 1 - zoneAt, other).map(slice);
-  if (view.nightlifeOnly)
+  if (view.nightlifeOnly && allDropoffs)
     maps.push({ title: "All drop-offs", values: byZone(dataOf(allDropoffs, view.dimensions, measure)) });
 
   const { name, format } = MEASURE_LOOKS[measure];
@@ -96,7 +96,7 @@ export function ZoneView({ address, city, view, data, measure, service }: Props)
           labelOf={(id) => zoneName(city, id)}
         />
       </div>
-      <div class="columns">
+      <div class={maps.length > 1 && !picked ? "stacked" : "columns"}>
         <div class={maps.length > 1 ? "multiples" : undefined}>{shown}</div>
         {side}
       </div>
@@ -109,7 +109,7 @@ function Destinations({ city, zone, service }: { city: City; zone: number; servi
   const pairs = answer.isCurrent ? answer.data?.items : undefined;
   const total = pairs?.reduce((sum, { trips }) => sum + trips, 0) ?? 0;
   return (
-    <div>
+    <div class="sticky">
       <h3>Where trips from {zoneName(city, zone)} go</h3>
       {!pairs && <Waiting answer={answer} />}
       {pairs?.length === 0 && <Empty>No trip has begun here.</Empty>}

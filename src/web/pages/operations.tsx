@@ -4,7 +4,7 @@ import type { LagReport, TopologyLag } from "../../monitor/lag.ts";
 import { RULES, type Rule } from "../../trips/rules.ts";
 import { chosen, queryOf } from "../address.ts";
 import { type Page, useApi } from "../api.ts";
-import { count, duration, MISSING, newYorkTime } from "../format.ts";
+import { count, duration, MISSING, newYorkTime, statusName } from "../format.ts";
 import type { PageProps } from "../page.ts";
 import { Bars, Lines } from "../parts/charts.tsx";
 import { Empty, Section, Select, Waiting } from "../parts/layout.tsx";
@@ -38,6 +38,7 @@ export function Operations({ address, counts }: PageProps) {
           <Lines
             across="Seconds before now"
             measure="Seconds behind"
+            domain={[Math.min(-60, ((history[0]?.atMs ?? 0) - nowMs) / 1000), 0]}
             series={(lag?.topologies ?? []).map(({ topology }, index) => ({
               name: topology,
               points: history.map(({ atMs, seconds }) => [(atMs - nowMs) / 1000, seconds[index]!]),
@@ -71,7 +72,10 @@ export function Operations({ address, counts }: PageProps) {
               { heading: "Partition", kind: "number", cell: (row) => row.partition },
               { heading: "Records behind", kind: "number", cell: (row) => count(row.recordsBehind) },
               { heading: "Time behind", kind: "number", cell: (row) => duration(row.secondsBehind) },
-              { heading: "Status", cell: (row) => <span class={`status-${row.status}`}>{row.status}</span> },
+              {
+                heading: "Status",
+                cell: (row) => <span class={`status-${row.status}`}>{statusName(row.status)}</span>,
+              },
               { heading: "Owner", cell: (row) => row.owner ?? MISSING },
             ]}
           />
@@ -103,7 +107,7 @@ function Flow({ topologies }: { topologies: TopologyLag[] }) {
       {some.map(({ topology, status, recordsPerSecond, secondsBehind }) => (
         <li key={topology}>
           <h3>
-            {topology} <span class={`status-${status}`}>{status}</span>
+            {topology} <span class={`status-${status}`}>{statusName(status)}</span>
           </h3>
           <span class="soft">
             {count(recordsPerSecond)} records a second · {duration(secondsBehind)} behind

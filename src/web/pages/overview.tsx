@@ -5,32 +5,41 @@ import { RULES } from "../../trips/rules.ts";
 import { BOROUGHS } from "../../zones/boroughs.ts";
 import { change } from "../address.ts";
 import { type Page, useApi } from "../api.ts";
-import { capitalized, compact, count, duration, MISSING, newYorkTime, percent } from "../format.ts";
-import type { City } from "../map/city.ts";
-import { type Project, ShadedMap } from "../map/zone-map.tsx";
+import { compact, count, duration, MISSING, newYorkTime, percent, statusName } from "../format.ts";
+import { Flows, zonesOf } from "../map/flows.tsx";
+import { ShadedMap, ZoneMap } from "../map/zone-map.tsx";
 import type { PageProps, Pair } from "../page.ts";
 import { HeatMap } from "../parts/charts.tsx";
 import { Empty, Figure, Section, Waiting } from "../parts/layout.tsx";
 import { PairTable } from "../parts/table.tsx";
 
 const TOP_PAIRS = 10;
-const FLOWS = 30;
+/** Enough to reach the busiest flows between boroughs, which rank far below those within Manhattan. */
+const PAIRS = 500;
+const FLOWS_BETWEEN = 8;
+const FLOWS_WITHIN = 20;
+const MAP_HEIGHT_PX = 560;
 
 export function Overview({ city, replays, counts }: PageProps) {
   const accepted = counts.get("accepted")?.trips ?? 0;
   const rejected = RULES.reduce((sum, rule) => sum + (counts.get(rule)?.trips ?? 0), 0);
   const lag = useApi<LagReport>("lag").data;
-  const pairs = useApi<Page<Pair>>("pairs?limit=80");
+  const pairs = useApi<Page<Pair>>(`pairs?limit=${PAIRS}`);
   const zones = useApi<Page<StatsRow>>("stats/pickup-zone", 1000).data?.items ?? [];
   const boroughs = useApi<{ trips: BoroughTrips[] }>("boroughs").data?.trips ?? [];
 
   const pickups = new Map<number, number>();
   for (const { pickup_zone, trips } of zones) pickups.set(pickup_zone!, (pickups.get(pickup_zone!) ?? 0) + trips);
   const known = pairs.data?.items.filter((pair) => city.zones.has(pair.pickupZone) && city.zones.has(pair.dropoffZone));
-  const flows = known?.filter((pair) => pair.pickupZone !== pair.dropoffZone).slice(0, FLOWS) ?? [];
-  const labels = BOROUGHS.filter((borough) =>
-    boroughs.some((pair) => pair.pickupBorough === borough || pair.dropoffBorough === borough),
-  );
+  const flows = known?.filter((pair) => pair.pickupZone !== pair.dropoffZone) ?? [];
+  const boroughOf = (zone: number) => city.zones.get(zone)!.borough;
+  const isLocal = (pair: Pair) => boroughOf(pair.pickupZone) === boroughOf(pair.dropoffZone);
+  const between = flows.filter((pair) => !isLocal(pair)).slice(0, FLOWS_BETWEEN);
+  const local = flows.filter(isLocal);
+  const closeUp = local[0] && boroughOf(local[0].pickupZone);
+  const within = local.filter((pair) => boroughOf(pair.pickupZone) === closeUp).slice(0, FLOWS_WITHIN);
+  const labelsOf = (end: "pickupBorough" | "dropoffBorough") =>
+    BOROUGHS.filter((borough) => boroughs.some((pair) => pair[end] === borough));
 
   return (
     <>
@@ -44,14 +53,14 @@ export function Overview({ city, replays, counts }: PageProps) {
           {percent(rejected, accepted + rejected)}
         </Figure>
         <Figure label="Lag" value={lag ? duration(lag.secondsBehind) : MISSING}>
-          {lag && <span class={`status-${lag.status}`}>{capitalized(lag.status)}</span>}
+          {lag && <span class={`status-${lag.status}`}>{statusName(lag.status)}</span>}
           {lag && `, ${count(lag.tripsWaiting)} trips waiting`}
         </Figure>
       </dl>
       <div class="columns">
         <Section
           title="Pickups by zone"
-          note={`Orange arcs are the ${FLOWS} busiest flows. Click a zone to see where its trips go.`}
+          note="Arcs are the busiest flows between boroughs. Click a zone to see where its trips go."
         >
           <ShadedMap
             city={city}
@@ -60,30 +69,48 @@ export function Overview({ city, replays, counts }: PageProps) {
             format={compact}
             skewed
             onPick={(zone) => change({ page: "demand", view: "pickup-zone", zone })}
-            over={(project) => <Flows city={city} project={project} flows={flows} />}
+            maxHeight={MAP_HEIGHT_PX}
+            over={(project, size) => <Flows city={city} project={project} size={size} flows={between} widestPx={2} />}
           />
         </Section>
-        <div>
-          <Section title="Busiest pairs">
-            {!known && <Waiting answer={pairs} />}
-            {known?.length === 0 && (
-              <Empty>No trips with zones yet. They appear here as soon as a replay sends some.</Empty>
-            )}
-            {known && known.length > 0 && <PairTable label="Busiest pairs" pairs={known.slice(0, TOP_PAIRS)} />}
-          </Section>
-          {boroughs.length > 0 && (
-            <Section title="Trips between boroughs">
-              <HeatMap
-                measure="Trips"
-                format={count}
-                skewed
-                across={{ name: "To", labels }}
-                down={{ name: "From", labels }}
-                cells={boroughs.map((pair) => ({ x: pair.dropoffBorough, y: pair.pickupBorough, value: pair.trips }))}
-              />
-            </Section>
+        <Section
+          title={`The busiest flows within ${closeUp ?? "a borough"}`}
+          note="Wider arcs carry more trips. Each keeps to its right, as traffic does."
+        >
+          {closeUp ? (
+            <ZoneMap
+              city={city}
+              label={`Map of the busiest flows within ${closeUp}`}
+              framed={zonesOf(within)}
+              maxHeight={MAP_HEIGHT_PX}
+              fillOf={({ borough }) => (borough === closeUp ? "var(--land)" : "var(--wash)")}
+              over={(project, size) => (
+                <Flows city={city} project={project} size={size} flows={within} widestPx={7} isNamed />
+              )}
+            />
+          ) : (
+            <Empty>No trips between zones yet.</Empty>
           )}
-        </div>
+        </Section>
+        <Section title="Busiest pairs">
+          {!known && <Waiting answer={pairs} />}
+          {known?.length === 0 && (
+            <Empty>No trips with zones yet. They appear here as soon as a replay sends some.</Empty>
+          )}
+          {known && known.length > 0 && <PairTable label="Busiest pairs" pairs={known.slice(0, TOP_PAIRS)} />}
+        </Section>
+        {boroughs.length > 0 && (
+          <Section title="Trips between boroughs">
+            <HeatMap
+              measure="Trips"
+              format={count}
+              skewed
+              across={{ name: "To", labels: labelsOf("dropoffBorough") }}
+              down={{ name: "From", labels: labelsOf("pickupBorough") }}
+              cells={boroughs.map((pair) => ({ x: pair.dropoffBorough, y: pair.pickupBorough, value: pair.trips }))}
+            />
+          </Section>
+        )}
       </div>
     </>
   );
@@ -109,31 +136,6 @@ function ReplayFigures({ replay }: { replay: Replay | undefined }) {
       >
         trips a second, on average
       </Figure>
-    </>
-  );
-}
-
-/** Each arc bends to its right, so that the two directions of a pair stay apart. */
-function Flows({ city, project, flows }: { city: City; project: Project; flows: Pair[] }) {
-  return (
-    <>
-      {flows.map(({ pickupZone, dropoffZone, pickupName, dropoffName, trips }) => {
-        const [[ax, ay], [bx, by]] = [
-          project(city.zones.get(pickupZone)!.middle),
-          project(city.zones.get(dropoffZone)!.middle),
-        ];
-        const bend = [(ax + bx) / 2 - (by - ay) * 0.3, (ay + by) / 2 + (bx - ax) * 0.3];
-        return (
-          <path
-            key={`${pickupZone}>${dropoffZone}`}
-            class="line flow"
-            d={`M${ax},${ay}Q${bend} ${bx},${by}`}
-            stroke-width={0.5 + (2.5 * trips) / flows[0]!.trips}
-          >
-            <title>{`${pickupName} to ${dropoffName}: ${count(trips)} trips`}</title>
-          </path>
-        );
-      })}
     </>
   );
 }

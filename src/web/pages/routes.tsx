@@ -96,7 +96,7 @@ export function Routes({ address, city }: PageProps) {
               framed={onRoutes.length > 0 ? onRoutes : inArea}
               maxHeight={720}
               fillOf={({ id }) => (inArea.includes(id) ? "var(--land)" : "var(--wash)")}
-              over={(project, width) => (
+              over={(project, size) => (
                 <>
                   {today.map(({ coordinates }, index) => (
                     <path
@@ -108,7 +108,7 @@ export function Routes({ address, city }: PageProps) {
                   <RouteLines
                     city={city}
                     project={project}
-                    width={width}
+                    size={size}
                     routes={plan?.routes ?? []}
                     lit={lit}
                     onLight={setHovered}
@@ -128,7 +128,7 @@ export function Routes({ address, city }: PageProps) {
               measure="Trips covered (%)"
               hasDots={k <= 20}
               series={METHOD_NAMES.map((name) => ({
-                name: capitalized(name),
+                name: `${capitalized(name)}${answers[name].isCurrent ? "" : " (planning…)"}`,
                 points: answers[name].isCurrent ? curveOf(answers[name].data) : [],
               }))}
             />

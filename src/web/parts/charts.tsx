@@ -28,7 +28,7 @@ const widest = (labels: string[]) => Math.max(0, ...labels.map((label) => label.
 
 /** As many labels as fit side by side. */
 function fitting(labels: string[], widthPx: number): string[] {
-  const every = Math.ceil((labels.length * (widest(labels) + 10)) / widthPx);
+  const every = Math.ceil((labels.length * (widest(labels) + 16)) / widthPx);
   return labels.filter((_, index) => index % every === 0);
 }
 
@@ -106,13 +106,14 @@ export function HeatMap({ across, down, cells, measure, format, skewed }: HeatPr
   const options = (width: number): PlotOptions => {
     const marginLeft = Math.min(widest(down.labels) + 14, width / 3);
     const cellPx = (width - marginLeft) / across.labels.length;
-    const labelOf = [format, compact].find((one) => widest(cells.map(({ value }) => one(value))) + 6 < cellPx);
+    const labelOf = [format, compact].find((one) => widest(cells.map(({ value }) => one(value))) + 10 < cellPx);
+    const tiltedPx = 40 + 0.6 * widest(across.labels);
     const isTilted = across.labels.length <= 8 && widest(across.labels) > cellPx;
     return {
-      height: (isTilted ? 100 : 70) + 30 * down.labels.length,
+      height: 28 + (isTilted ? tiltedPx : 42) + 30 * down.labels.length,
       marginLeft,
       marginRight: 0,
-      marginBottom: isTilted ? 72 : 42,
+      marginBottom: isTilted ? tiltedPx : 42,
       color: { type: "identity" },
       x: {
         type: "band",
@@ -149,13 +150,21 @@ interface LinesProps {
   measure: string;
   series: { name: string; points: [number, number][] }[];
   hasDots?: boolean;
+  /** The ends of the horizontal axis. By default, those of the points. */
+  domain?: [number, number];
 }
 
-export function Lines({ across, measure, series, hasDots }: LinesProps) {
+export function Lines({ across, measure, series, hasDots, domain }: LinesProps) {
   const highest = Math.max(1, ...series.flatMap(({ points }) => points.map(([, y]) => y)));
   const options = (): PlotOptions => ({
     height: 240,
-    x: { label: across, labelArrow: "none", tickFormat: (x: number) => (Number.isInteger(x) ? String(x) : "") },
+    x: {
+      label: across,
+      domain,
+      ticks: 6,
+      labelArrow: "none",
+      tickFormat: (x: number) => (Number.isInteger(x) ? String(Math.abs(x)) : ""),
+    },
     y: { label: measure, domain: [0, highest], nice: true, ticks: 4, labelArrow: "none" },
     marks: [
       gridY({ ticks: 4 }),

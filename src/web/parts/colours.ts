@@ -31,7 +31,7 @@ export function shadingOf(values: number[], skewed: boolean, format: (value: num
   const lowest = limits.length > 0 ? [{ colour: colourOf(sorted[0]), label: `under ${format(limits[0]!)}` }] : [];
   return {
     colourOf,
-    inkOf: (value) => (stepOf(value) >= 3 ? "var(--paper)" : "var(--ink)"),
+    inkOf: (value) => ["var(--ink)", "var(--ink)", "var(--ink)", "black"][stepOf(value)] ?? "var(--paper)",
     legend: [...lowest, ...limits.map((limit) => ({ colour: colourOf(limit), label: `${format(limit)}+` }))],
   };
 }
