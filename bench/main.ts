@@ -1,60 +1,135 @@
-// npm run bench -- FILE...   Times `hailstream run` beside DuckDB counting the same pairs in the same Parquet files.
+// npm run bench -- [MONTH.parquet] [--wide FILE]... [--csv FILE --zones FILE] [--only NAME,...] [--rounds 3] [--copies 10]
+// docs/performance.md says what each part measures.
 
-import { execFile } from "node:child_process";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdtemp, rm } from "node:fs/promises";
+import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { DuckDBInstance } from "@duckdb/node-api";
-import { sqlText } from "../src/replay/workspace.ts";
-import { aligned, count, print } from "../src/terminal/text.ts";
+import { parseArgs } from "node:util";
+import { defaultCacheFolder } from "../src/files/cache.ts";
+import { type LocalKafka, startLocalKafka } from "../src/local-kafka/broker.ts";
+import { silentReporter } from "../src/reporter.ts";
+import { checkPairs, megabytesAfter, type Stream, timeBesideDuckDb } from "./against-duckdb.ts";
+import { buildKafkaStreams, timeBesideKafkaStreams } from "./against-kafka-streams.ts";
+import { HAILSTREAM, timeNode } from "./commands.ts";
+import { Figures } from "./figures.ts";
+import { timeLatency } from "./latency.ts";
+import { copiesOf, inventedMonth, repeatedCsv, rowsOf, withDrivers } from "./streams.ts";
 
-const ROUNDS = 5;
-const files = process.argv.slice(2);
-if (files.length === 0) throw new Error("Name some Parquet files: npm run bench -- yellow_tripdata_2025-01.parquet");
+/** `hailstream kafka` is set to start quickly, which would slow the peer, whose load on the broker is the larger. */
+const FULL_SPEED_BROKER = ["-XX:TieredStopAtLevel=4", "-Xms1g", "-Xmx1g"];
+const CSV_ROWS = 3_000_000;
 
-async function timeHailstream(outFolder: string) {
-  const peak = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
-  const args = ["--import", peak, "dist/src/cli/main.js", "run", ...files, "--clean", "none", "--out", outFolder];
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
-  const rate = Number(/([\d,]+) a second/.exec(stdout)![1]!.replaceAll(",", ""));
-  const pairs = (await readFile(join(outFolder, "pair-frequency.csv"), "utf8")).split("\n").slice(1, -1);
-  return { rate, pairs, peakMegabytes: Number(/peak (\d+)/.exec(stderr)![1]) / 1000 };
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    wide: { type: "string", multiple: true },
+    csv: { type: "string" },
+    zones: { type: "string" },
+    only: { type: "string" },
+    rounds: { type: "string", default: "3" },
+    copies: { type: "string", default: "10" },
+  },
+});
+
+function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
+  let made: Promise<Value> | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
 }
 
-async function timeDuckDb() {
-  const connection = await (await DuckDBInstance.create()).connect();
-  const startedMs = performance.now();
-  const result = await connection.runAndReadAll(
-    `SELECT PULocationID, DOLocationID, count(*) FROM read_parquet([${files.map(sqlText)}]) GROUP BY ALL ORDER BY ALL`,
+const folder = await mkdtemp(join(tmpdir(), "hailstream-bench-"));
+const at = (name: string) => join(folder, name);
+const streamOf = async (files: string[]): Promise<Stream> => ({ files, trips: await rowsOf(files) });
+const copies = Number(flags.copies);
+const figures = new Figures();
+
+const month = await streamOf(positionals.length > 0 ? positionals : [await inventedMonth(at("invented"))]);
+const long = once(async () => streamOf(await copiesOf(at("long"), month.files, copies)));
+const wide = once(async () => {
+  const repeats = Math.round(month.trips / (await rowsOf(flags.wide!)));
+  return streamOf(await copiesOf(at("wide"), flags.wide!, copies, repeats));
+});
+const driven = once(async () => streamOf([await withDrivers(at("drivers"), month.files[0]!)]));
+const csv = once(() => repeatedCsv(at("csv"), flags.csv!, CSV_ROWS));
+const built = once(buildKafkaStreams);
+let broker: LocalKafka | undefined;
+
+/** Started at first use, so that it takes nothing from the parts before. */
+async function brokers(): Promise<string> {
+  broker ??= await startLocalKafka({
+    port: 0,
+    folder: at("broker"),
+    cacheFolder: defaultCacheFolder(),
+    reporter: silentReporter,
+    jvmFlags: FULL_SPEED_BROKER,
+  });
+  return broker.address;
+}
+
+const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
+  month: () => timeBesideDuckDb("one month", month, [], figures),
+  async long() {
+    const rate = await timeBesideDuckDb("long, embedded", await long(), [], figures);
+    for (const clean of flags.wide ? ["standard", "strict"] : []) {
+      const { files, trips } = await wide();
+      const { seconds } = await timeNode(HAILSTREAM, "run", ...files, "--clean", clean);
+      figures.add(`wide, ${clean}: % of the long stream's rate`, (100 * trips) / seconds / rate);
+    }
+  },
+  async memory() {
+    const { files } = await long();
+    figures.add("three months: peak MB", (await timeNode(HAILSTREAM, "run", ...files.slice(0, 3))).megabytes);
+  },
+  disk: async () => figures.add("long, embedded: MB left in --data", await megabytesAfter(await long(), at("data"))),
+  csv:
+    flags.csv && flags.zones
+      ? async () => {
+          const { path, rows } = await csv();
+          figures.add(
+            "2013 CSV: trips a second",
+            rows / (await timeNode(HAILSTREAM, "run", path, "--zones", flags.zones!)).seconds,
+          );
+        }
+      : undefined,
+  async help() {
+    let [ours, bare] = [0, 0];
+    for (let run = 0; run < 10; run++) {
+      ours += (await timeNode(HAILSTREAM, "--help")).seconds;
+      bare += (await timeNode("-e", "")).seconds;
+    }
+    figures.add("--help: times bare Node's start-up", ours / bare);
+  },
+  kafka: async () =>
+    timeBesideDuckDb(
+      "long, Kafka",
+      await long(),
+      ["--brokers", await brokers(), "--namespace", `long-${Date.now()}`],
+      figures,
+    ),
+  streams: async () =>
+    built().then(async () => timeBesideKafkaStreams(await driven(), await brokers(), at("state"), figures)),
+  latency: async () => timeLatency(await brokers(), figures),
+};
+
+try {
+  const names = flags.only?.split(",") ?? Object.keys(PARTS).filter((name) => PARTS[name]);
+  const unknown = names.find((name) => !PARTS[name]);
+  if (unknown) throw new Error(`--only takes ${Object.keys(PARTS).join(", ")}, and csv needs --csv and --zones.`);
+  console.log(
+    `${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}, ${positionals.length > 0 ? "given" : "invented"} trips.`,
   );
-  const seconds = (performance.now() - startedMs) / 1000;
-  const rows = result.getRows().map((row) => row.map(Number));
-  return { rate: rows.reduce((sum, row) => sum + row[2]!, 0) / seconds, pairs: rows.map((row) => row.join()) };
+  await checkPairs(month, at("check"));
+  for (const name of names) {
+    for (let round = 1; round <= Number(flags.rounds); round++) {
+      console.error(`${name}, round ${round}`);
+      await PARTS[name]!();
+    }
+  }
+  figures.print();
+  console.log("The counts of hailstream and its peers are equal.");
+} finally {
+  await broker?.kill();
+  await rm(folder, { recursive: true, force: true });
 }
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1]!;
-const spread = (values: number[]) => [median(values), Math.min(...values), Math.max(...values)].map(count);
-
-const outFolder = await mkdtemp(join(tmpdir(), "hailstream-bench-"));
-const rounds = [];
-for (let round = 0; round < ROUNDS; round++) {
-  const [ours, theirs] = [await timeHailstream(outFolder), await timeDuckDb()];
-  if (ours.pairs.join(";") !== theirs.pairs.join(";")) throw new Error("The two disagree on the pair counts.");
-  rounds.push({ ours, theirs });
-}
-await rm(outFolder, { recursive: true });
-
-const [ourRates, theirRates] = [rounds.map(({ ours }) => ours.rate), rounds.map(({ theirs }) => theirs.rate)];
-print([
-  ...aligned(
-    [
-      ["trips a second", "median", "least", "most"],
-      ["hailstream, start-up aside", ...spread(ourRates)],
-      ["DuckDB, pairs only", ...spread(theirRates)],
-    ],
-    "lrrr",
-  ),
-  `hailstream takes ${(median(theirRates) / median(ourRates)).toFixed(1)} times as long, ` +
-    `in at most ${count(Math.max(...rounds.map(({ ours }) => ours.peakMegabytes)))} MB. The pair counts are equal.`,
-]);

@@ -10,6 +10,7 @@ import { readTable, Table } from "../src/stream/table.ts";
 import { Publisher } from "./compactor/publisher.ts";
 import { SlowPlan } from "./compactor/slow-plan.ts";
 import type { Context } from "./context.ts";
+import type { PairFrequency } from "./records.ts";
 import { topics } from "./topics.ts";
 
 const TICK_MS = 20;
@@ -43,11 +44,19 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, { sig
   const { compactEverySeconds, slowMethods = SLOW_METHODS } = context;
   const demand = emptyDemand();
   let trips = 0;
-  const frequencies = Table.of(runtime, topics.pairFrequency, (_key, pair) => {
-    if (!pair) return;
+  // Only the totals are kept. Every object that stays in memory slows each garbage collection.
+  const codec = runtime.codecs(topics.pairFrequency);
+  function note(pair: PairFrequency): true {
     const at = pairIndex(pair.pickupZone, pair.dropoffZone);
     trips += pair.trips - demand[at]!;
     demand[at] = pair.trips;
+    return true;
+  }
+  const frequencies = new Table(runtime.log, topics.pairFrequency.name, {
+    decode(bytes) {
+      const pair = codec.decode(bytes, signal);
+      return pair instanceof Promise ? pair.then(note) : note(pair);
+    },
   });
   const published = [...(await readTable(runtime, topics.routes, signal)).values()];
   const tripsPlannedBy = (method: string) =>

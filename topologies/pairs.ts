@@ -1,7 +1,7 @@
 import { ZONE_SLOTS } from "../src/routes/demand.ts";
 import type { Task } from "../src/stream/task-api.ts";
 import { topology } from "../src/stream/topology.ts";
-import { DAYPART_OF_WEEK_HOUR, DAYPARTS, hourOfWeek } from "../src/trips/dayparts.ts";
+import { DAYPART_OF_WEEK_HOUR, DAYPARTS } from "../src/trips/dayparts.ts";
 import { SERVICES } from "../src/trips/trip.ts";
 import { ZONE_OF_PLACE } from "../src/zones/places.ts";
 import type { Combiner } from "./context.ts";
@@ -56,12 +56,12 @@ export function combinePairs(task: Task): Combiner {
   const counts = new Uint32Array(SHARES * PAIRS);
   let touchedCells: number[] = [];
   return {
-    add({ block, accepted, pickupPlace, dropoffPlace, pickupHour }) {
+    add({ block, accepted, pickupPlace, dropoffPlace, pickupWeekHour }) {
       const { service } = block.columns;
       for (let at = 0; at < accepted.length; at++) {
         const trip = accepted[at]!;
         const pair = ZONE_OF_PLACE[pickupPlace[trip]!]! * ZONE_SLOTS + ZONE_OF_PLACE[dropoffPlace[trip]!]!;
-        const share = (service[trip]! | 0) * DAYPARTS.length + DAYPART_OF_WEEK_HOUR[hourOfWeek(pickupHour[trip]!)]!;
+        const share = (service[trip]! | 0) * DAYPARTS.length + DAYPART_OF_WEEK_HOUR[pickupWeekHour[trip]!]!;
         if (counts[share * PAIRS + pair]!++ === 0) touchedCells.push(pair * SHARES + share);
       }
     },

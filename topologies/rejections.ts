@@ -1,99 +1,65 @@
 import type { Task } from "../src/stream/task-api.ts";
-import type { LocatedBlock } from "../src/trips/located-block.ts";
+import type { TripBlock } from "../src/trips/block.ts";
 import { RULES, type Rule } from "../src/trips/rules.ts";
-import { tripAt } from "../src/trips/single-trips.ts";
-import { NO_VALUES } from "../src/trips/trip.ts";
 import type { Combiner } from "./context.ts";
-import type { RejectedTrip } from "./records.ts";
+import { encodeRejected } from "./rejections/avro-batch.ts";
+import {
+  cut,
+  EXAMPLES_PER_RULE,
+  Examples,
+  MAX_FILE_BYTES,
+  rejectedTripAt,
+  undecodableTrip,
+} from "./rejections/examples.ts";
 import { topics } from "./topics.ts";
 
-const EXAMPLES_PER_RULE = 1000;
-// With texts cut to these lengths, a thousand trips fit one record.
-const MAX_FILE_BYTES = 120;
-const MAX_TEXT_BYTES = 64;
-
-function cut<Text extends string | null>(text: Text, maxBytes: number): Text {
-  if (text === null || text.length * 3 <= maxBytes || Buffer.byteLength(text) <= maxBytes) return text;
-  return `${Buffer.from(text).toString("utf8", 0, maxBytes - 6)}…` as Text;
-}
-
-function byFileAndRow(a: RejectedTrip, b: RejectedTrip): number {
-  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
-  // Two files may share a name, and the order must not depend on which came first.
-  return a.row - b.row || (contentOf(a) < contentOf(b) ? -1 : 1);
-}
-
-const contentOf = (trip: RejectedTrip) => JSON.stringify(trip, Object.keys(NOTHING_READ));
-
-/** The first thousand by file name and row, which are the same in whatever order they were met. */
-export function firstExamples(trips: RejectedTrip[]): RejectedTrip[] {
-  return trips.sort(byFileAndRow).slice(0, EXAMPLES_PER_RULE);
-}
-
-const NOTHING_READ = { service: null, pickupTime: null, ...NO_VALUES };
-
-function rejectedTripAt({ block }: LocatedBlock, index: number): RejectedTrip {
-  const trip = tripAt(block, index);
-  return {
-    ...trip,
-    file: cut(block.textAt("file", index)!, MAX_FILE_BYTES),
-    row: block.columns.row[index]!,
-    cause: null,
-    pickupTime: Number.isNaN(trip.pickupTime) ? null : trip.pickupTime,
-    driver: cut(trip.driver, MAX_TEXT_BYTES),
-    taxi: cut(trip.taxi, MAX_TEXT_BYTES),
-    vendor: cut(trip.vendor, MAX_TEXT_BYTES),
-    base: cut(trip.base, MAX_TEXT_BYTES),
-  };
+export interface Rejections extends Combiner {
+  addUndecodable(file: string, row: number, error: Error): void;
 }
 
 /** Sends every rejected trip to `rejected-trips`, and their counts and first examples to the statistics. */
-export function combineRejections(task: Task) {
-  const byRule = RULES.map((rule) => rejectionsOf(task, rule));
-  return {
-    add(trips) {
-      for (const index of trips.rejected) byRule[trips.ruleOf[index]!]!.add(rejectedTripAt(trips, index));
-    },
-    addUndecodable(file: string, row: number, error: Error) {
-      byRule[RULES.indexOf("unreadable")]!.add({ ...NOTHING_READ, file, row, cause: cut(error.message, 200) });
-    },
-    flush() {
-      for (const rejections of byRule) rejections.flush();
-    },
-  } satisfies Combiner & Record<string, unknown>;
-}
+export function combineRejections(task: Task): Rejections {
+  const tallies = RULES.map((rule) => ({ rule, count: 0, examples: new Examples() }));
+  const addressOf = (rule: Rule) => ({ key: rule, partition: task.input.partition });
 
-function rejectionsOf(task: Task, rule: Rule) {
-  let count = 0;
-  let batch: RejectedTrip[] = [];
-  /** The first that this task has met. A later trip cannot be among the first of all tasks, and is not sent on. */
-  let examples: RejectedTrip[] = [];
-  const sent = new WeakSet<RejectedTrip>();
-
-  function sendBatch(): void {
-    task.emit(topics.rejectedTrips, { rule, trips: batch }, { key: rule, partition: task.input.partition });
-    const last = examples[EXAMPLES_PER_RULE - 1];
-    const candidates = last ? batch.filter((trip) => byFileAndRow(trip, last) < 0) : batch;
-    if (candidates.length > 0) examples = firstExamples([...examples, ...candidates]);
-    batch = [];
+  function reject(tally: (typeof tallies)[number], block: TripBlock, trips: number[]): void {
+    tally.count += trips.length;
+    for (let start = 0; start < trips.length; start += EXAMPLES_PER_RULE) {
+      const body = encodeRejected(tally.rule, block, trips.slice(start, start + EXAMPLES_PER_RULE));
+      task.emitEncoded(topics.rejectedTrips, body, addressOf(tally.rule));
+    }
+    const files = block.texts.file.map((file) => cut(file, MAX_FILE_BYTES));
+    for (const trip of trips) {
+      if (tally.examples.mayTake(files[block.columns.file[trip]!]!, block.columns.row[trip]!))
+        tally.examples.add(rejectedTripAt(block, trip));
+    }
   }
 
   return {
-    add(trip: RejectedTrip): void {
-      count++;
-      if (batch.push(trip) === EXAMPLES_PER_RULE) sendBatch();
+    add({ block, rejected, ruleOf }) {
+      const tripsByRule: number[][] = RULES.map(() => []);
+      for (let index = 0; index < rejected.length; index++)
+        tripsByRule[ruleOf[rejected[index]!]!]!.push(rejected[index]!);
+      for (const [rule, trips] of tripsByRule.entries()) if (trips.length > 0) reject(tallies[rule]!, block, trips);
     },
-    flush(): void {
-      if (count === 0) return;
-      if (batch.length > 0) sendBatch();
-      const trips = examples.filter((trip) => !sent.has(trip));
-      for (const trip of trips) sent.add(trip);
-      task.emit(topics.statDeltas, {
-        counts: { [rule]: count },
-        cubes: [],
-        examples: trips.length > 0 ? [{ rule, trips }] : [],
-      });
-      count = 0;
+    addUndecodable(file, row, error) {
+      const tally = tallies[RULES.indexOf("unreadable")]!;
+      const trip = undecodableTrip(file, row, error.message);
+      tally.count++;
+      task.emit(topics.rejectedTrips, { rule: tally.rule, trips: [trip] }, addressOf(tally.rule));
+      if (tally.examples.mayTake(file, row)) tally.examples.add(trip);
+    },
+    flush() {
+      for (const tally of tallies.filter(({ count }) => count > 0)) {
+        const { rule, count } = tally;
+        const trips = tally.examples.takeUnsent();
+        task.emit(topics.statDeltas, {
+          counts: { [rule]: count },
+          cubes: [],
+          examples: trips.length > 0 ? [{ rule, trips }] : [],
+        });
+        tally.count = 0;
+      }
     },
   };
 }

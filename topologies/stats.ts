@@ -1,4 +1,12 @@
-import { addEntry, Cube, cellsOf, ENTRY_LENGTH, entriesOfTrips, serviceOfEntry } from "../src/statistics/cube.ts";
+import {
+  addEntry,
+  Cube,
+  cellsOf,
+  ENTRY_LENGTH,
+  entriesOfTrips,
+  SLICE_TRIPS,
+  serviceOfEntry,
+} from "../src/statistics/cube.ts";
 import { addTexts, CUBE_SHAPES, type CubeShape, shapeOfView, TEXT_SHIFT } from "../src/statistics/cube-shapes.ts";
 import { emptySums } from "../src/statistics/measures.ts";
 import { profile } from "../src/statistics/profile.ts";
@@ -9,7 +17,7 @@ import { topology } from "../src/stream/topology.ts";
 import { BLOCK_CAPACITY, Dictionary } from "../src/trips/block.ts";
 import type { Combiner } from "./context.ts";
 import type { CubeDelta, TripStats } from "./records.ts";
-import { firstExamples } from "./rejections.ts";
+import { firstExamples } from "./rejections/examples.ts";
 import { topics } from "./topics.ts";
 
 /** With a text of the greatest length each, this many entries still fit one record. */
@@ -68,8 +76,7 @@ function addToViews(rows: Store<TripStats>, shape: CubeShape, entries: Float64Ar
 }
 
 export function combineStats(task: Task): Combiner {
-  const cubes = CUBE_SHAPES.map((shape) => ({ shape, cube: new Cube() }));
-  const cells = new Int32Array(BLOCK_CAPACITY);
+  const cubes = CUBE_SHAPES.map((shape) => ({ shape, cube: new Cube(), cells: new Int32Array(BLOCK_CAPACITY) }));
   let dictionary = new Dictionary();
   let counts: Record<string, number> = {};
   const count = (key: string, trips: number) => {
@@ -92,12 +99,14 @@ export function combineStats(task: Task): Combiner {
       if (dictionary.texts.length + 2 * BLOCK_CAPACITY >= 2 ** (31 - TEXT_SHIFT)) flush();
       count("accepted", trips.accepted.length);
       profile(trips, count);
-      const entries = entriesOfTrips(trips);
-      for (const { shape, cube } of cubes) {
-        if (shape.text && trips.block.texts[shape.text].length === 0) continue;
+      const present = cubes.filter(({ shape }) => !shape.text || trips.block.texts[shape.text].length > 0);
+      for (const { shape, cells } of present) {
         shape.findCells(trips, cells);
         if (shape.text) addTexts(trips, shape.text, dictionary, cells);
-        cube.add(cells, entries);
+      }
+      for (let start = 0; start < trips.accepted.length; start += SLICE_TRIPS) {
+        const entries = entriesOfTrips(trips, start);
+        for (const { cube, cells } of present) cube.add(cells.subarray(start), entries);
       }
     },
     flush,

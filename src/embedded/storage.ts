@@ -6,7 +6,11 @@ import type { Partition } from "./partition.ts";
 import { isIntact } from "./segment.ts";
 
 const FORMAT = 1;
-const CATALOGUE_KEY = "catalogue";
+/**
+ * Every commit writes this key. It sorts beside the newest segments: before the oldest, it would make each new
+ * LevelDB file overlap all the others, and each compaction rewrite them all.
+ */
+const CATALOGUE_KEY = "~catalogue";
 /** Readers that keep up find new segments here, and never touch the disk. */
 const CACHE_BYTES = 16 * 2 ** 20;
 

@@ -27,6 +27,7 @@ export interface LocalKafkaOptions {
   extraProperties?: Properties;
   /** More arguments to `kafka-storage format` for a new folder, such as `--add-scram`. */
   formatArguments?: string[];
+  jvmFlags?: string[];
   /** Gives up the start. It has no effect on a broker that is ready. */
   signal?: AbortSignal;
 }
@@ -45,7 +46,11 @@ export interface LocalKafka {
 export async function startLocalKafka(options: LocalKafkaOptions): Promise<LocalKafka> {
   const { cacheFolder, reporter, signal } = options;
   const port = await freePort(options.port);
-  const installation = { java: await findJava(), classPath: await kafkaClassPath(cacheFolder, reporter, signal) };
+  const installation = {
+    java: await findJava(),
+    classPath: await kafkaClassPath(cacheFolder, reporter, signal),
+    jvmFlags: options.jvmFlags,
+  };
   const folder = await holdFolder(options.folder);
   try {
     const [settingsPath, dataFolder] = [join(folder.path, "server.properties"), join(folder.path, "data")];

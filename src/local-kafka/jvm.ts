@@ -25,6 +25,8 @@ const JVM_FLAGS = [
 export interface Installation {
   java: string;
   classPath: string;
+  /** They follow ours, and so win. */
+  jvmFlags?: string[];
 }
 
 export interface Jvm {
@@ -37,10 +39,10 @@ export interface Jvm {
 export const logPathIn = (folder: HeldFolder) => join(folder.path, "kafka.log");
 
 /** Runs one of Kafka's main classes. Its output replaces the log in the folder. */
-export function startJvm({ java, classPath }: Installation, folder: HeldFolder, args: string[]): Jvm {
+export function startJvm({ java, classPath, jvmFlags = [] }: Installation, folder: HeldFolder, args: string[]): Jvm {
   const log = openSync(logPathIn(folder), "w");
   // Detached, so that Ctrl-C reaches only this process, which then knows that the end was asked for.
-  const child = spawn(java, [...JVM_FLAGS, "-cp", classPath, ...args], {
+  const child = spawn(java, [...JVM_FLAGS, ...jvmFlags, "-cp", classPath, ...args], {
     stdio: ["ignore", log, log],
     detached: true,
     windowsHide: true,

@@ -59,11 +59,22 @@ class CheckedInt extends avro.types.IntType {
   }
 }
 
+/** avsc copies bytes. A block is nearly all bytes, and each copy brings the next garbage collection nearer. */
+class ViewedBytes extends avro.types.BytesType {
+  _read(tap: Tap): Buffer {
+    const length = tap.readLong();
+    if (!(length >= 0 && length <= tap.buf.length - tap.pos)) throw new Error(DOES_NOT_FIT);
+    tap.pos += length;
+    return tap.buf.subarray(tap.pos - length, tap.pos);
+  }
+}
+
 /** The avsc type of one of our own schemas, safe on any bytes. */
 export function checkedType(schema: string): avro.Type {
   return avro.Type.forSchema(JSON.parse(schema), {
     typeHook(node, options) {
       const { type } = node as { type?: unknown };
+      if (type === "bytes") return new ViewedBytes();
       if (type === "array") return new CheckedArray(node, options);
       if (type === "map") return new CheckedMap(node, options);
       return type === "int" ? new CheckedInt() : undefined;

@@ -115,6 +115,7 @@ function avroCodec(registry: Registry, ownId: number, ownSchema: string): Codec<
 
   return {
     schemaId: ownId,
+    header: Buffer.of(0, ownId >> 24, ownId >> 16, ownId >> 8, ownId),
     encode: (value) => encode(type, ownId, value),
     decode(bytes, signal) {
       if (bytes.length < HEADER_BYTES || bytes[0] !== 0) throw new UndecodableError("not in the Confluent wire format");

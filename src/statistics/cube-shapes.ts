@@ -46,12 +46,12 @@ function byDay({ accepted, pickupHour }: LocatedBlock, cells: Int32Array, valueO
 }
 
 /** Adds 9 bits of place, 5 of hour and 3 of payment to what the cells hold. */
-function addPlaces({ accepted, pickupHour, block }: LocatedBlock, places: Uint16Array, cells: Int32Array): void {
+function addPlaces({ accepted, pickupWeekHour, block }: LocatedBlock, places: Uint16Array, cells: Int32Array): void {
   const { payment } = block.columns;
   for (let index = 0; index < accepted.length; index++) {
     const trip = accepted[index]!;
     const paid = payment[trip]! >= 0 ? payment[trip]! | 0 : UNKNOWN_PAYMENT;
-    cells[index] = (cells[index]! << 17) | (paid << 14) | ((hourOfWeek(pickupHour[trip]!) % 24) << 9) | places[trip]!;
+    cells[index] = (cells[index]! << 17) | (paid << 14) | ((pickupWeekHour[trip]! % 24) << 9) | places[trip]!;
   }
 }
 
@@ -106,11 +106,11 @@ export const CUBE_SHAPES: CubeShape[] = [
     name: "dropoff",
     dimensions: ["dropoff_zone", "dropoff_borough", "hour", "payment"],
     findCells(trips, cells) {
-      const { accepted, dropoffHour } = trips;
+      const { accepted, dropoffWeekHour } = trips;
       const { durationSeconds } = trips.block.columns;
       for (let index = 0; index < accepted.length; index++) {
         const trip = accepted[index]!;
-        cells[index] = Number.isNaN(durationSeconds[trip]) ? 0 : IS_NIGHTLIFE[hourOfWeek(dropoffHour[trip]!)]!;
+        cells[index] = Number.isNaN(durationSeconds[trip]) ? 0 : IS_NIGHTLIFE[dropoffWeekHour[trip]!]!;
       }
       addPlaces(trips, trips.dropoffPlace, cells);
     },

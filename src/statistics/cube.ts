@@ -1,29 +1,37 @@
-import { BLOCK_CAPACITY } from "../trips/block.ts";
 import type { LocatedBlock } from "../trips/located-block.ts";
 import { SERVICES, type Service } from "../trips/trip.ts";
 import type { Sums } from "./measures.ts";
 
 // A cube's entry is a cell, a kind and seven sums. The kind is the service and which values the trips have:
 // keeping kinds apart saves counting each value's trips, which would double the additions.
-export const ENTRY_LENGTH = 9;
-const [CELL, KIND, TRIPS, CENTIMILES, SECONDS, PASSENGERS, FARE, TIP, TOTAL] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+// Plain constants, which V8 folds into the loops. It does not fold an exported one or a destructured one.
+const LENGTH = 9;
+export const ENTRY_LENGTH = LENGTH;
+const CELL = 0;
+const KIND = 1;
+const TRIPS = 2;
+const CENTIMILES = 3;
+const SECONDS = 4;
+const PASSENGERS = 5;
+const FARE = 6;
+const TIP = 7;
+const TOTAL = 8;
 const [HAS_MILES, HAS_DURATION, TOOK_TIME, HAS_PASSENGERS, HAS_FARE, HAS_TIP, HAS_TOTAL] = [4, 8, 16, 32, 64, 128, 256];
 const SERVICE_BITS = 3;
 
 /** For a trip that a cube leaves out. */
-export const NO_CELL = -(2 ** 31);
+const NONE = -0x8000_0000;
+export const NO_CELL = NONE;
 
-const tripEntries = new Float64Array(BLOCK_CAPACITY * ENTRY_LENGTH);
+/** Trips are added this many at a time, so that their entries leave room in the processor's cache for the cubes. */
+export const SLICE_TRIPS = 512;
+const tripEntries = new Float64Array(SLICE_TRIPS * LENGTH);
 
-/** An entry for each accepted trip, with no cell yet, in an array that the next call reuses. */
-export function entriesOfTrips({ block, accepted }: LocatedBlock): Float64Array {
+/** An entry for each accepted trip of a slice, with no cell yet, in an array that the next call reuses. */
+export function entriesOfTrips({ block, accepted }: LocatedBlock, start = 0): Float64Array {
   const { service, centimiles, durationSeconds, passengers, fareCents, tipCents, totalCents } = block.columns;
-  const put = (at: number, value: number, bit: number): number => {
-    const isMissing = Number.isNaN(value);
-    tripEntries[at] = isMissing ? 0 : value;
-    return isMissing ? 0 : bit;
-  };
-  for (let index = 0, at = 0; index < accepted.length; index++, at += ENTRY_LENGTH) {
+  const end = Math.min(start + SLICE_TRIPS, accepted.length);
+  for (let index = start, at = 0; index < end; index++, at += LENGTH) {
     const trip = accepted[index]!;
     tripEntries[at + TRIPS] = 1;
     tripEntries[at + KIND] =
@@ -36,20 +44,26 @@ export function entriesOfTrips({ block, accepted }: LocatedBlock): Float64Array 
       put(at + TIP, tipCents[trip]!, HAS_TIP) |
       put(at + TOTAL, totalCents[trip]!, HAS_TOTAL);
   }
-  return tripEntries.subarray(0, accepted.length * ENTRY_LENGTH);
+  return tripEntries.subarray(0, (end - start) * LENGTH);
+}
+
+function put(at: number, value: number, bit: number): number {
+  const isMissing = Number.isNaN(value);
+  tripEntries[at] = isMissing ? 0 : value;
+  return isMissing ? 0 : bit;
 }
 
 /** Sums by cell and kind. Few cells are ever met, so they lie side by side, behind a hash table of their places. */
 export class Cube {
-  private entries = new Float64Array(64 * ENTRY_LENGTH);
+  private entries = new Float64Array(64 * LENGTH);
   private used = 0;
   /** For each slot, where its entry ends, or 0. */
   private slots = new Int32Array(256);
 
   /** Adds each entry to the cell of the same index. */
   add(cells: Int32Array, added: Float64Array): void {
-    for (let index = 0, from = 0; from < added.length; index++, from += ENTRY_LENGTH) {
-      if (cells[index] === NO_CELL) continue;
+    for (let index = 0, from = 0; from < added.length; index++, from += LENGTH) {
+      if (cells[index] === NONE) continue;
       const at = this.placeOf(cells[index]!, added[from + KIND]! | 0);
       const { entries } = this;
       entries[at + TRIPS]! += added[from + TRIPS]!;
@@ -75,7 +89,7 @@ export class Cube {
     const { slots, entries } = this;
     const mask = slots.length - 1;
     for (let slot = hashOf(cell, kind) >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
-      const at = slots[slot]! - ENTRY_LENGTH;
+      const at = slots[slot]! - LENGTH;
       if (at < 0) return this.insert(slot, cell, kind);
       if (entries[at + CELL] === cell && entries[at + KIND] === kind) return at;
     }
@@ -90,7 +104,7 @@ export class Cube {
       return this.placeOf(cell, kind);
     }
     const at = this.used;
-    this.used += ENTRY_LENGTH;
+    this.used += LENGTH;
     this.slots[slot] = this.used;
     this.entries[at + CELL] = cell;
     this.entries[at + KIND] = kind;
@@ -104,17 +118,17 @@ function hashOf(cell: number, kind: number): number {
 }
 
 export function cellsOf(entries: Float64Array): Int32Array {
-  const cells = new Int32Array(entries.length / ENTRY_LENGTH);
-  for (let index = 0; index < cells.length; index++) cells[index] = entries[index * ENTRY_LENGTH + CELL]!;
+  const cells = new Int32Array(entries.length / LENGTH);
+  for (let index = 0; index < cells.length; index++) cells[index] = entries[index * LENGTH + CELL]!;
   return cells;
 }
 
 export function serviceOfEntry(entries: Float64Array, index: number): Service {
-  return SERVICES[entries[index * ENTRY_LENGTH + KIND]! & SERVICE_BITS]!;
+  return SERVICES[entries[index * LENGTH + KIND]! & SERVICE_BITS]!;
 }
 
 export function addEntry(sums: Sums, entries: Float64Array, index: number): void {
-  const at = index * ENTRY_LENGTH;
+  const at = index * LENGTH;
   const [kind, trips] = [entries[at + KIND]!, entries[at + TRIPS]!];
   sums.trips += trips;
   sums.centimiles += entries[at + CENTIMILES]!;

@@ -54,6 +54,8 @@ function withoutValue({ block, accepted, pickupPlace, dropoffPlace }: LocatedBlo
   }
   if (!block.has(COLUMN_OF_FIELD[field])) return accepted.length;
   const values = block.columns[COLUMN_OF_FIELD[field]];
+  // Most blocks have no gap in a column, and the built-in search finds that out far sooner than the loop.
+  if (!values.subarray(0, block.length).includes(Number.NaN)) return 0;
   for (let index = 0; index < accepted.length; index++) if (Number.isNaN(values[accepted[index]!])) trips++;
   return trips;
 }

@@ -13,7 +13,7 @@ export class Table<Value> {
   constructor(
     private readonly log: Log,
     private readonly topic: string,
-    private readonly codec: Codec<Value>,
+    private readonly codec: Pick<Codec<Value>, "decode">,
     private readonly onChange?: (key: string, value: Value | null) => void,
   ) {}
 

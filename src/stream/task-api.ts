@@ -19,6 +19,8 @@ export interface Task {
   beforeCommit(handler: () => void | Promise<void>): void;
   store<Value>(topic: Topic<Value>): Store<Value>;
   emit<Value>(topic: Topic<Value>, value: Value, address?: Address): void;
+  /** For a value that the topology has encoded itself, without the header that names its schema. */
+  emitEncoded(topic: Topic<unknown>, body: Buffer, address: Required<Address>): void;
 }
 
 export interface Topology<Context> {

@@ -88,6 +88,10 @@ class RunningTask implements Task {
     this.outbox.emit(topic, value, address);
   }
 
+  emitEncoded(topic: Topic<unknown>, body: Buffer, { key, partition }: Required<Address>): void {
+    this.outbox.add(topic.name, partition, { key, value: Buffer.concat([this.runtime.codecs(topic).header!, body]) });
+  }
+
   async work(): Promise<void> {
     let reading: Promise<Fetched | undefined> | undefined;
     while (!this.signal.aborted) {

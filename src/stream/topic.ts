@@ -18,6 +18,8 @@ export interface Encoder<Value> {
 export interface Codec<Value> extends Encoder<Value> {
   /** What another thread needs to encode the same way. */
   schemaId?: number;
+  /** What each encoded value begins with. */
+  header?: Buffer;
   /** Gives a promise only while it looks up a schema that it has not met, so the common case costs no tick. */
   decode(bytes: Buffer, signal: AbortSignal): Value | Promise<Value>;
 }

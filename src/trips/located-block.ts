@@ -1,6 +1,7 @@
 import { MISSING_ZONE } from "../zones/gazetteer.ts";
 import { BLOCK_CAPACITY, TripBlock } from "./block.ts";
-import { type ClockSpan, clockSpanAt, HOUR_SECONDS, isTime } from "./new-york-time.ts";
+import { hourOfWeek } from "./dayparts.ts";
+import { clockSpanAt, DAY_SECONDS, HOUR_SECONDS, isTime, wallTimeOf } from "./new-york-time.ts";
 import { RANGES } from "./ranges.ts";
 
 export type Locate = (longitude: number, latitude: number) => number;
@@ -13,7 +14,9 @@ export class LocatedBlock {
   readonly dropoffPlace = new Uint16Array(BLOCK_CAPACITY);
   /** New York wall-clock hours since 1970. */
   readonly pickupHour = new Int32Array(BLOCK_CAPACITY);
-  readonly dropoffHour = new Int32Array(BLOCK_CAPACITY);
+  /** Hours since Monday 00:00. */
+  readonly pickupWeekHour = new Uint8Array(BLOCK_CAPACITY);
+  readonly dropoffWeekHour = new Uint8Array(BLOCK_CAPACITY);
   /** One bit for each entry of `RANGES` in which the trip had an impossible value. */
   readonly impossible = new Uint8Array(BLOCK_CAPACITY);
   hasImpossible = false;
@@ -67,28 +70,37 @@ export class LocatedBlock {
   }
 
   private findHours(): void {
-    const { pickupHour, dropoffHour } = this;
+    const { pickupHour, pickupWeekHour, dropoffWeekHour } = this;
     const { pickupSeconds, durationSeconds } = this.block.columns;
     const { length } = this.block;
-    // Nearly every trip lies in the same span between clock changes as the one before.
-    let span: ClockSpan = { start: 0, end: 0, offsetSeconds: 0 };
+    // Nearly every trip lies in the same week as the one before, with no clock change, so small integers do.
+    let week = { start: 0, end: 0, monday: 0, mondayHour: 0 };
     for (let trip = 0; trip < length; trip++) {
       const pickup = pickupSeconds[trip]!;
-      if (!(pickup >= span.start && pickup < span.end)) {
-        if (isTime(pickup)) span = clockSpanAt(pickup);
+      if (!(pickup >= week.start && pickup < week.end)) {
+        if (isTime(pickup)) week = weekAround(pickup);
         else pickupSeconds[trip] = Number.NaN;
       }
-      pickupHour[trip] = Math.floor((pickup + span.offsetSeconds) / HOUR_SECONDS);
+      const weekHour = (((pickup - week.monday) | 0) / HOUR_SECONDS) | 0;
+      pickupWeekHour[trip] = weekHour;
+      pickupHour[trip] = week.mondayHour + weekHour;
 
       const dropoff = pickup + durationSeconds[trip]!;
-      let { offsetSeconds } = span;
-      if (!(dropoff >= span.start && dropoff < span.end)) {
-        if (isTime(dropoff)) ({ offsetSeconds } = clockSpanAt(dropoff));
-        else durationSeconds[trip] = Number.NaN;
-      }
-      dropoffHour[trip] = Math.floor((dropoff + offsetSeconds) / HOUR_SECONDS);
+      if (dropoff >= week.start && dropoff < week.end)
+        dropoffWeekHour[trip] = ((dropoff - week.monday) | 0) / HOUR_SECONDS;
+      else if (isTime(dropoff)) dropoffWeekHour[trip] = hourOfWeek(Math.floor(wallTimeOf(dropoff) / HOUR_SECONDS));
+      else durationSeconds[trip] = Number.NaN;
     }
   }
+}
+
+/** The part of an instant's week in which the clocks do not change, and that week's Monday 00:00 by those clocks. */
+function weekAround(instant: number) {
+  const { start, end, offsetSeconds } = clockSpanAt(instant);
+  const wallHour = Math.floor((instant + offsetSeconds) / HOUR_SECONDS);
+  const mondayHour = wallHour - hourOfWeek(wallHour);
+  const monday = mondayHour * HOUR_SECONDS - offsetSeconds;
+  return { start: Math.max(start, monday), end: Math.min(end, monday + 7 * DAY_SECONDS), monday, mondayHour };
 }
 
 /** Whether some trip has coordinates in place of a zone id. */

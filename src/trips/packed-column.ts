@@ -15,6 +15,7 @@ export interface PackedColumn {
 
 /** A table, because V8 moves a `**` into the loop that uses its result. */
 const ALL_BITS = { 1: 0xff, 2: 0xffff, 4: 0xffff_ffff };
+const realigned = new Uint8Array(4 * BLOCK_CAPACITY);
 const NO_BYTES = Buffer.alloc(0);
 /** The loops here touch one array type each, and `set` converts: a loop over three types runs several times slower. */
 const distances = new Int32Array(BLOCK_CAPACITY);
@@ -71,7 +72,7 @@ export function packWholeNumbers(values: Float64Array): PackedColumn | undefined
 function viewOf(bytes: Buffer, bytesPerValue: 1 | 2 | 4): Uint8Array | Uint16Array | Uint32Array {
   const Type = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[bytesPerValue];
   // A typed array must start at a multiple of its element size.
-  const aligned = bytes.byteOffset % bytesPerValue === 0 ? bytes : new Uint8Array(bytes);
+  const aligned = bytes.byteOffset % bytesPerValue === 0 ? bytes : realigned.subarray(0, bytes.copy(realigned));
   return new Type(aligned.buffer as ArrayBuffer, aligned.byteOffset, aligned.length / bytesPerValue);
 }
 

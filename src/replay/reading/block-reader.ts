@@ -147,13 +147,17 @@ function sumReader([readFare, ...others]: ColumnReader[]): ColumnReader {
 
 function unreadableMarker(query: Query, { fields }: Layout) {
   const { malformedSql } = query.relation;
-  const malformed = malformedSql === undefined ? undefined : query.select(`(${malformedSql})::INTEGER`);
+  const malformed =
+    malformedSql === undefined
+      ? undefined
+      : query.select(`CASE WHEN ${malformedSql} THEN ${FINDINGS.unreadable} ELSE 0 END`);
   return (chunk: RawChunk, slice: (column: Column) => Float64Array): void => {
     const [findings, pickupSeconds] = [slice("findings"), slice("pickupSeconds")];
     const isMalformed = malformed === undefined ? undefined : chunk.words(malformed, 1);
-    for (let row = 0; row < chunk.rows; row++) {
-      findings[row] = isMalformed?.[row] || Number.isNaN(pickupSeconds[row]) ? FINDINGS.unreadable : 0;
-    }
+    if (isMalformed) findings.set(isMalformed);
+    else findings.fill(0);
+    for (let row = 0; row < findings.length; row++)
+      if (Number.isNaN(pickupSeconds[row])) findings[row] = FINDINGS.unreadable;
     for (const ids of ID_FIELDS.filter((field) => fields[field]).map(slice)) {
       for (let row = ids.indexOf(TOO_LONG); row >= 0; row = ids.indexOf(TOO_LONG, row)) {
         ids[row] = Number.NaN;

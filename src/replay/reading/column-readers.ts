@@ -25,12 +25,22 @@ export type NumberKind = "whole" | "hundredths" | "degrees";
 
 export function numberReader(query: Query, column: number, kind: NumberKind): ColumnReader {
   const { type } = query.relation.columns[column]!;
+  if (kind === "whole" && /^(U?(TINY|SMALL)INT|INTEGER)$/.test(type)) return integers(query, column);
   const read = NUMERIC_TYPE.test(type) ? typedNumbers(query, column, kind) : writtenNumbers(query, column, kind);
   if (kind === "degrees") return read;
   return (chunk, out) => {
     read(chunk, out);
     if (kind === "whole") for (let row = 0; row < out.length; row++) out[row] = wholeOrImpossible(out[row]!);
     else for (let row = 0; row < out.length; row++) out[row] = wholeOrImpossible(toHundredths(out[row]!));
+  };
+}
+
+/** Half the bytes of doubles, and whole already. */
+function integers(query: Query, column: number): ColumnReader {
+  const values = query.select(`c${column}::INTEGER`);
+  return (chunk, out) => {
+    out.set(chunk.words(values, 1));
+    for (const row of chunk.nullRows(values)) out[row] = Number.NaN;
   };
 }
 

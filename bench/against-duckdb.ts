@@ -1,0 +1,50 @@
+import { readdir, readFile, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { HAILSTREAM, timeNode } from "./commands.ts";
+import { assertEqual, type Figures } from "./figures.ts";
+
+export interface Stream {
+  files: string[];
+  trips: number;
+}
+
+const timeDuckDb = ({ files }: Stream) => timeNode("bench/duckdb-peer.js", ...files);
+
+/** With no cleaning, since DuckDB does none. */
+export async function checkPairs(stream: Stream, folder: string): Promise<void> {
+  await timeNode(HAILSTREAM, "run", ...stream.files, "--clean", "none", "--out", folder);
+  const ours = (await readFile(join(folder, "pair-frequency.csv"), "utf8")).replace(/^.*\n/, "");
+  assertEqual("pair counts of hailstream and DuckDB", ours, (await timeDuckDb(stream)).stdout);
+}
+
+/** Times `hailstream run` between two runs of DuckDB, and gives its trips a second. */
+export async function timeBesideDuckDb(
+  name: string,
+  stream: Stream,
+  flags: string[],
+  figures: Figures,
+): Promise<number> {
+  const before = await timeDuckDb(stream);
+  const { seconds, megabytes, stdout } = await timeNode(HAILSTREAM, "run", ...stream.files, ...flags);
+  const theirSeconds = (before.seconds + (await timeDuckDb(stream)).seconds) / 2;
+  assertEqual(
+    "trips read and the trips in the files",
+    Number(/^[\d,]+/.exec(stdout)![0].replaceAll(",", "")),
+    stream.trips,
+  );
+  figures.add(`${name}: times DuckDB's time`, seconds / theirSeconds);
+  figures.add(`${name}: trips a second`, stream.trips / seconds);
+  figures.add(`${name}: the same, start-up aside`, Number(/([\d,]+) a second/.exec(stdout)![1]!.replaceAll(",", "")));
+  figures.add(`${name}: DuckDB's trips a second`, stream.trips / theirSeconds);
+  figures.add(`${name}: peak MB`, megabytes);
+  return stream.trips / seconds;
+}
+
+export async function megabytesAfter({ files }: Stream, folder: string): Promise<number> {
+  await timeNode(HAILSTREAM, "run", ...files, "--data", folder);
+  const sizes = await Promise.all(
+    (await readdir(folder, { recursive: true })).map(async (name) => (await stat(join(folder, name))).size),
+  );
+  await rm(folder, { recursive: true });
+  return sizes.reduce((sum, bytes) => sum + bytes) / 1e6;
+}

@@ -1,0 +1,139 @@
+import { execFile } from "node:child_process";
+import { delimiter, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { withNamespace } from "../src/jobs/opening.ts";
+import type { Namespace } from "../src/namespace/namespace.ts";
+import { silentReporter } from "../src/reporter.ts";
+import { Table } from "../src/stream/table.ts";
+import { drainStage } from "../src/stream/waiting.ts";
+import { BOROUGHS } from "../src/zones/boroughs.ts";
+import { BOROUGH_OF_PLACE } from "../src/zones/places.ts";
+import { STAGES } from "../topologies/flow.ts";
+import { topics } from "../topologies/topics.ts";
+import type { Stream } from "./against-duckdb.ts";
+import { HAILSTREAM, timeNode, whileRunning } from "./commands.ts";
+import { assertEqual, type Figures } from "./figures.ts";
+
+const PROJECT = "bench/kafka-streams";
+const POLL_MS = 250;
+
+export async function buildKafkaStreams(): Promise<void> {
+  await promisify(execFile)("mvn", ["--quiet", "--batch-mode", "compile", "dependency:copy-dependencies"], {
+    cwd: PROJECT,
+  });
+}
+
+export function onKafka<Result>(
+  brokers: string,
+  work: (namespace: Namespace, where: string[]) => Promise<Result>,
+): Promise<Result> {
+  const name = `bench-${Date.now()}`;
+  const request = { location: { namespace: name, brokers }, settings: {} };
+  return withNamespace(request, "create", silentReporter, (namespace) =>
+    work(namespace, ["--brokers", brokers, "--namespace", name]),
+  );
+}
+
+/** Both sides start cold on a topic that is already filled, and are done when their results are complete. */
+export async function timeBesideKafkaStreams(
+  { files, trips }: Stream,
+  brokers: string,
+  folder: string,
+  figures: Figures,
+) {
+  const inBlocks = await onKafka(brokers, async (namespace, where) => {
+    await timeNode(HAILSTREAM, "replay", ...files, ...where);
+    return timeHailstream(namespace, where, folder);
+  });
+  const [inRecords, peer] = await onKafka(brokers, async (namespace, where) => {
+    await timeNode(HAILSTREAM, "replay", ...files, "--records", ...where);
+    const ours = await timeHailstream(namespace, where, folder);
+    return [ours, await timePeer(namespace, folder, ours.counts)] as const;
+  });
+  assertEqual("counts from blocks and from single records", inBlocks.counts, inRecords.counts);
+  assertEqual("counts of hailstream and Kafka Streams", inRecords.counts, peer.counts);
+  figures.add("single records: times Kafka Streams' rate", peer.seconds / inRecords.seconds);
+  figures.add("single records: trips a second", trips / inRecords.seconds);
+  figures.add("blocks: times Kafka Streams' rate", peer.seconds / inBlocks.seconds);
+  figures.add("blocks: trips a second", trips / inBlocks.seconds);
+  figures.add("Kafka Streams: trips a second", trips / peer.seconds);
+}
+
+/** Sorted by key. A driver has the trips that counted, those left out, and the idle seconds. */
+type Counts = Record<"pairs" | "boroughs" | "drivers", [string, number[]][]>;
+
+function sortedCounts<Value>(
+  values: Map<string, Value>,
+  numbersOf: (value: Value) => number[],
+  rename = (key: string) => key,
+) {
+  return [...values]
+    .map(([key, value]): [string, number[]] => [rename(key), numbersOf(value)])
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+async function timeHailstream(namespace: Namespace, where: string[], folder: string) {
+  const startedMs = performance.now();
+  const seconds = await whileRunning(
+    process.execPath,
+    [HAILSTREAM, "process", ...where, "--data", folder],
+    async (ended) => {
+      // The compactor runs too, but its next period is not waited for: the peer has none.
+      for (const stage of STAGES.filter(({ name }) => name !== "compactor"))
+        await drainStage(namespace.log, stage, ended);
+      return (performance.now() - startedMs) / 1000;
+    },
+  );
+  const counts: Counts = {
+    pairs: sortedCounts(await Table.of(namespace, topics.pairFrequency).catchUp(), ({ trips }) => [trips]),
+    boroughs: sortedCounts(await Table.of(namespace, topics.boroughTrips).catchUp(), ({ trips }) => [trips]),
+    drivers: sortedCounts(await Table.of(namespace, topics.driverUtilization).catchUp(), (one) => [
+      one.trips,
+      one.overlapping + one.late,
+      one.idleSeconds,
+    ]),
+  };
+  return { seconds, counts };
+}
+
+async function timePeer({ log, location, name, partitions }: Namespace, folder: string, expected: Counts) {
+  const names = ["peer-pairs", "peer-boroughs", "peer-drivers"];
+  await log.createTopics(names.map((topic) => ({ name: topic, partitions, keeps: "last-per-key", readers: [] })));
+  const longsOf = (bytes: Buffer) =>
+    [0, 8, 16].filter((at) => at < bytes.length).map((at) => Number(bytes.readBigInt64BE(at)));
+  const [pairs, boroughs, drivers] = names.map((topic) => new Table(log, topic, { decode: longsOf }));
+  const total = (rows: Iterable<[string, number[]]>) => [...rows].reduce((sum, [, [trips]]) => sum + trips!, 0);
+
+  const classPath = ["classes", join("dependency", "*")].map((part) => join(PROJECT, "target", part)).join(delimiter);
+  const args = [
+    "-Xmx2g",
+    "-XX:+UseParallelGC",
+    "-cp",
+    classPath,
+    "bench.Peer",
+    location.brokers!,
+    name,
+    folder,
+    BOROUGH_OF_PLACE.join(""),
+  ];
+  const startedMs = performance.now();
+  const seconds = await whileRunning("java", args, async (ended) => {
+    // The boroughs are the last stage, and small enough to watch without taking time from the peer.
+    while (total(await boroughs!.catchUp(ended)) < total(expected.pairs))
+      await sleep(POLL_MS, undefined, { signal: ended });
+    const doneMs = performance.now();
+    await Promise.all([pairs!.catchUp(ended), drivers!.catchUp(ended)]);
+    return (doneMs - startedMs) / 1000;
+  });
+  const named = (key: string) => key.replace(/\d/g, (digit) => BOROUGHS[Number(digit)]!);
+  const same = (numbers: number[]) => numbers;
+  return {
+    seconds,
+    counts: {
+      pairs: sortedCounts(pairs!.values, same),
+      boroughs: sortedCounts(boroughs!.values, same, named),
+      drivers: sortedCounts(drivers!.values, same),
+    },
+  };
+}
