@@ -2,8 +2,8 @@ const MIN_INTERVAL_MS = 100;
 const MAX_INTERVAL_MS = 5000;
 /** Input that flows faster than this is a bulk load, where each commit rewrites most keys and nobody needs each one. */
 const BULK_BYTES_PER_MS = 1000;
-/** A bulk load that pauses this long is taken to be over. */
-const QUIET_MS = 250;
+/** A bulk load that pauses this long is taken to be over. A large one gets longer, to span the gap between two files. */
+const QUIET_MS = { least: 250, most: 1000, perByte: 1 / 30_000 };
 /** Preparing commits may take a tenth of a task's time. */
 const COST_FACTOR = 10;
 /** Bounds what a crash repeats, and the input that the log must keep meanwhile. */
@@ -38,7 +38,8 @@ export class CommitSchedule {
     if (!caughtUp) return false;
     if (hurried) return true;
     const rested = nowMs - this.committedAtMs >= Math.max(MIN_INTERVAL_MS, COST_FACTOR * this.costMs);
-    const isBulk = bytes > (nowMs - sinceMs) * BULK_BYTES_PER_MS && nowMs - lastInputMs < QUIET_MS;
+    const quietMs = Math.min(QUIET_MS.most, Math.max(QUIET_MS.least, bytes * QUIET_MS.perByte));
+    const isBulk = bytes > (nowMs - sinceMs) * BULK_BYTES_PER_MS && nowMs - lastInputMs < quietMs;
     return rested && !isBulk;
   }
 }
