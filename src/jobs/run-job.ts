@@ -1,3 +1,5 @@
+import { compactor } from "../../topologies/compactor.ts";
+import { STAGES } from "../../topologies/flow.ts";
 import { assertWritableFolder } from "../files/write.ts";
 import type { Namespace } from "../namespace/namespace.ts";
 import { drain, type Work, whileProcessing } from "../namespace/processing.ts";
@@ -23,7 +25,7 @@ export interface Finished {
   namespace: Namespace;
   results: Results;
   newTrips: number;
-  /** From the first trip read until all results but the slow plans are current. */
+  /** From the first trip read until the last is counted everywhere. The last plans, a fixed cost, come on top. */
   seconds: number;
 }
 
@@ -47,8 +49,14 @@ export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result
     const work: Work<Result> = async (signal, worker) => {
       const startedMs = performance.now();
       const newTrips = await send(signal, hooks.onProgress);
-      await drain(namespace, signal, worker);
+      await drain(
+        namespace,
+        signal,
+        worker,
+        STAGES.filter((stage) => stage !== compactor),
+      );
       const seconds = (performance.now() - startedMs) / 1000;
+      await drain(namespace, signal, worker, [compactor]);
       const results = patientResults(namespace, signal);
       await worker.hurry("compactor", () => waitForPlans(results, awaitedMethods, signal));
       if (outFolder) await exportResults(results, outFolder);

@@ -36,8 +36,13 @@ export async function whileProcessing<Result>(
 }
 
 /** Waits until all trips sent so far show in every result but the slow plans. A worker in this process is hurried. */
-export async function drain(namespace: Namespace, signal: AbortSignal, worker?: Worker<Context>): Promise<void> {
-  for (const stage of STAGES) {
+export async function drain(
+  namespace: Namespace,
+  signal: AbortSignal,
+  worker?: Worker<Context>,
+  stages = STAGES,
+): Promise<void> {
+  for (const stage of stages) {
     const drained = () => drainStage(namespace.log, stage, signal);
     await (worker ? worker.hurry(stage.name, drained) : drained());
   }

@@ -14,17 +14,19 @@ export interface Progress {
 
 /** A bar with the rate and the time left on a terminal, and a plain line now and then elsewhere. */
 export class ProgressDisplay {
-  private readonly startedMs = performance.now();
-  private lastLineMs = this.startedMs;
+  /** Set by the first update, so that checking and downloading do not count against the rate. */
+  private startedMs: number | undefined;
+  private lastLineMs = 0;
   private bar: SingleBar | undefined;
 
   update({ sentTrips, newTrips, expectedTrips }: Progress): void {
     const nowMs = performance.now();
+    this.startedMs ??= nowMs;
     const rate = newTrips / ((nowMs - this.startedMs) / 1000);
     const left = rate > 0 ? `, ${count(rate)} a second, ${duration((expectedTrips - sentTrips) / rate)} left` : "";
     const status = `${count(sentTrips)} trips${left}`;
     if (!process.stderr.isTTY) {
-      if (nowMs - this.lastLineMs < PLAIN_LINE_MS) return;
+      if (nowMs - Math.max(this.startedMs, this.lastLineMs) < PLAIN_LINE_MS) return;
       this.lastLineMs = nowMs;
       say(`Replayed ${status}.`);
       return;
