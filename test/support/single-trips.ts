@@ -1,4 +1,5 @@
 import { BlockBuilder } from "../../src/trips/single-trips.ts";
+import { NO_VALUES } from "../../src/trips/trip.ts";
 
 /** Monday 6 January 2025 at a New York clock time, such as "08:30" or "08:30:01". */
 export const mondayAt = (clock) => Date.parse(`2025-01-06T${clock}-05:00`);
@@ -6,26 +7,12 @@ export const mondayAt = (clock) => Date.parse(`2025-01-06T${clock}-05:00`);
 /** A whole `Trip` record: ten minutes on the Upper East Side, unless `fields` say otherwise. */
 export function tripWith(fields = {}) {
   return {
+    ...NO_VALUES,
     service: "yellow",
     pickupTime: mondayAt("08:00"),
     dropoffTime: mondayAt("08:10"),
     pickupZone: 237,
     dropoffZone: 236,
-    pickupLongitude: null,
-    pickupLatitude: null,
-    dropoffLongitude: null,
-    dropoffLatitude: null,
-    driver: null,
-    taxi: null,
-    vendor: null,
-    base: null,
-    passengers: null,
-    miles: null,
-    rateCode: null,
-    payment: null,
-    fareCents: null,
-    tipCents: null,
-    totalCents: null,
     origin: null,
     ...fields,
   };
