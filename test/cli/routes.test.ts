@@ -46,10 +46,9 @@ describe("hailstream routes", () => {
   it("plans on stored trips of one service and daypart, and says why a plan is empty", async () => {
     const data = scratchFolder();
     await hailstream(["run", scratchFile("trips.csv", TRIPS), "--data", data]);
-    const [night, empty] = await Promise.all([
-      routes(..."--method top --min-stops 2 --service yellow --daypart night --json --data".split(" "), data),
-      routes("--data", data, "--area", "staten-island"),
-    ]);
+    const flags = "--method top --min-stops 2 --service yellow --daypart night --json".split(" ");
+    const night = await routes(...flags, "--data", data);
+    const empty = await routes("--data", data, "--area", "staten-island");
     expect(JSON.parse(night.stdout)).toMatchObject({
       service: "yellow",
       daypart: "night",

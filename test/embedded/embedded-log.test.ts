@@ -31,7 +31,7 @@ async function open(folder = scratchFolder()) {
 async function withSegments(folder, work) {
   const db = new ClassicLevel(folder, { valueEncoding: "buffer" });
   try {
-    return await work(await db.keys({ gt: "segment/" }).all(), db);
+    return await work(await db.keys({ gt: "segment/", lt: "segment0" }).all(), db);
   } finally {
     await db.close();
   }
