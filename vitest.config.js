@@ -8,6 +8,7 @@ export default defineConfig({
     // Many tests start the built command; the limits only catch a hang.
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // More than the cores of a small machine, because the tests of crashes spend most of their time waiting.
+    maxWorkers: 3,
   },
 });
