@@ -1,5 +1,5 @@
 import { between, type Random, weighted } from "../../routes/random.ts";
-import type { Payment, TripFields } from "../../trips/trip.ts";
+import { NO_VALUES, type Payment, type TripFields } from "../../trips/trip.ts";
 import { boroughOfZone } from "../../zones/gazetteer.ts";
 import type { Shift } from "./dispatch.ts";
 import type { Ride } from "./rides.ts";
@@ -106,18 +106,7 @@ function appReceipt(ride: Ride, driver: number, random: Random): Receipt {
 
 /** As in TLC's files, a livery base reports no distance and no money. */
 function liveryReceipt(driver: number): Receipt {
-  return {
-    service: "fhv",
-    vendor: null,
-    base: LIVERY_BASES[driver % LIVERY_BASES.length]!,
-    passengers: null,
-    miles: null,
-    rateCode: null,
-    payment: null,
-    fareCents: null,
-    tipCents: null,
-    totalCents: null,
-  };
+  return { ...NO_VALUES, service: "fhv", base: LIVERY_BASES[driver % LIVERY_BASES.length]! };
 }
 
 function minutesOf(ride: Ride): number {
