@@ -17,7 +17,8 @@ import { copiesOf, inventedMonth, repeatedCsv, rowsOf, withDrivers } from "./str
 
 /** `hailstream kafka` is set to start quickly, which would slow the peer, whose load on the broker is the larger. */
 const FULL_SPEED_BROKER = ["-XX:TieredStopAtLevel=4", "-Xms1g", "-Xmx1g"];
-const CSV_ROWS = 3_000_000;
+/** As many as a real month of 2013 has. */
+const CSV_ROWS = 14_700_000;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,

@@ -5,6 +5,9 @@ import { parentPort, Worker } from "node:worker_threads";
 import { InputError, messageOf } from "./errors.ts";
 import { type Reporter, silentReporter } from "./reporter.ts";
 
+/** A thread leaves few objects but many buffers behind, which only a collection frees. Small ones come more often. */
+const YOUNG_GENERATION_MB = 6;
+
 type Functions = Record<string, (...args: never[]) => unknown>;
 
 type Message =
@@ -64,7 +67,10 @@ export class Thread<Api extends Functions> {
 
   private start(): Worker {
     // The host program's flags, such as --input-type, are not meant for this file.
-    const worker = new Worker(createRequire(import.meta.url).resolve(`#built/${this.entryPoint}`), { execArgv: [] });
+    const worker = new Worker(createRequire(import.meta.url).resolve(`#built/${this.entryPoint}`), {
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+    });
     worker.on("error", (error) => this.failAll(error));
     worker.on("message", (message: Message) => {
       if ("report" in message) return this.reporter[message.report](message.text);

@@ -54,7 +54,8 @@ function addShare(frequency: PairFrequency, shareIndex: number, trips: number): 
 export function combinePairs(task: Task): Combiner {
   // One plane of pairs for each share: trips that follow one another fall in the same plane, which stays in the cache.
   const counts = new Uint32Array(SHARES * PAIRS);
-  let touchedCells: number[] = [];
+  const touchedCells = new Int32Array(counts.length);
+  let touched = 0;
   return {
     add({ block, accepted, pickupPlace, dropoffPlace, pickupWeekHour }) {
       const { service } = block.columns;
@@ -62,12 +63,12 @@ export function combinePairs(task: Task): Combiner {
         const trip = accepted[at]!;
         const pair = ZONE_OF_PLACE[pickupPlace[trip]!]! * ZONE_SLOTS + ZONE_OF_PLACE[dropoffPlace[trip]!]!;
         const share = (service[trip]! | 0) * DAYPARTS.length + DAYPART_OF_WEEK_HOUR[pickupWeekHour[trip]!]!;
-        if (counts[share * PAIRS + pair]!++ === 0) touchedCells.push(pair * SHARES + share);
+        if (counts[share * PAIRS + pair]!++ === 0) touchedCells[touched++] = pair * SHARES + share;
       }
     },
     flush() {
       const deltas = new Map<number, PairDelta>();
-      for (const cell of new Int32Array(touchedCells).sort()) {
+      for (const cell of touchedCells.subarray(0, touched).sort()) {
         const pair = Math.floor(cell / SHARES);
         const slot = (cell % SHARES) * PAIRS + pair;
         const partition = pair % task.partitions;
@@ -81,7 +82,7 @@ export function combinePairs(task: Task): Combiner {
         deltas.delete(partition);
       }
       for (const [partition, delta] of deltas) task.emit(topics.pairDeltas, delta, { partition });
-      touchedCells = [];
+      touched = 0;
     },
   };
 }

@@ -1,12 +1,4 @@
-import {
-  addEntry,
-  Cube,
-  cellsOf,
-  ENTRY_LENGTH,
-  entriesOfTrips,
-  SLICE_TRIPS,
-  serviceOfEntry,
-} from "../src/statistics/cube.ts";
+import { addEntry, Cube, cellsOf, ENTRY_LENGTH, findKinds, serviceOfEntry } from "../src/statistics/cube.ts";
 import { addTexts, CUBE_SHAPES, type CubeShape, shapeOfView, TEXT_SHIFT } from "../src/statistics/cube-shapes.ts";
 import { emptySums } from "../src/statistics/measures.ts";
 import { profile } from "../src/statistics/profile.ts";
@@ -44,7 +36,7 @@ export const stats = topology("stats", {
         const { shape, cube } = cubes.get(name)!;
         const entries = new Float64Array(new Uint8Array(bytes).buffer);
         if (shape.text) addToViews(rows, shape, entries, texts);
-        else cube.add(cellsOf(entries), entries);
+        else cube.addEntries(entries);
       }
     });
 
@@ -77,6 +69,7 @@ function addToViews(rows: Store<TripStats>, shape: CubeShape, entries: Float64Ar
 
 export function combineStats(task: Task): Combiner {
   const cubes = CUBE_SHAPES.map((shape) => ({ shape, cube: new Cube(), cells: new Int32Array(BLOCK_CAPACITY) }));
+  const kinds = new Int32Array(BLOCK_CAPACITY);
   let dictionary = new Dictionary();
   let counts: Record<string, number> = {};
   const count = (key: string, trips: number) => {
@@ -99,14 +92,12 @@ export function combineStats(task: Task): Combiner {
       if (dictionary.texts.length + 2 * BLOCK_CAPACITY >= 2 ** (31 - TEXT_SHIFT)) flush();
       count("accepted", trips.accepted.length);
       profile(trips, count);
-      const present = cubes.filter(({ shape }) => !shape.text || trips.block.texts[shape.text].length > 0);
-      for (const { shape, cells } of present) {
+      findKinds(trips, kinds);
+      for (const { shape, cube, cells } of cubes) {
+        if (shape.text && trips.block.texts[shape.text].length === 0) continue;
         shape.findCells(trips, cells);
         if (shape.text) addTexts(trips, shape.text, dictionary, cells);
-      }
-      for (let start = 0; start < trips.accepted.length; start += SLICE_TRIPS) {
-        const entries = entriesOfTrips(trips, start);
-        for (const { cube, cells } of present) cube.add(cells.subarray(start), entries);
+        cube.addTrips(trips, cells, kinds);
       }
     },
     flush,

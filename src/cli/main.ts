@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { inspect } from "node:util";
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../errors.ts";
 import { exportCommand } from "./export.ts";
@@ -43,6 +44,8 @@ for (const command of [
 ]) {
   command.copyInheritedSettings(program).hook("preAction", () => {
     command.setOptionValue("verbose", program.opts().verbose);
+    // V8 counts passing buffers as growth of the heap, and would mark all of it ten times a second during a replay.
+    setFlagsFromString("--heap-growing-percent=300");
   });
   program.addCommand(command.configureHelp({ showGlobalOptions: true }));
 }

@@ -1,13 +1,16 @@
 import type { LogRecord, TopicPartition, TopicSpec } from "../stream/log.ts";
-import { bytesOf, EMPTY_PARTITION, type Partition, trimmed } from "./partition.ts";
+import { bytesOf, EMPTY_PARTITION, type Partition, type SegmentRef, trimmed } from "./partition.ts";
 import { encodeSegment } from "./segment.ts";
 import type { Catalogue } from "./storage.ts";
+
+/** Below this, a file of its own costs more than it saves. */
+const MIN_FILE_BYTES = 2 ** 17;
 
 /** The next state of the log. Readers go on seeing the old catalogue until this one is on disk. */
 export class Draft {
   readonly catalogue: Catalogue;
-  readonly added = new Map<number, Buffer>();
-  readonly removed: number[] = [];
+  readonly added = new Map<SegmentRef, Buffer>();
+  readonly removed: SegmentRef[] = [];
 
   constructor(base: Catalogue) {
     this.catalogue = { ...base, topics: { ...base.topics }, groups: structuredClone(base.groups) };
@@ -20,12 +23,12 @@ export class Draft {
 
   append(where: TopicPartition, records: LogRecord[]): void {
     const partition = partitionIn(this.catalogue, where);
-    const segment = this.addSegment(records);
+    const segment = this.addSegment(records, topicIn(this.catalogue, where.topic).spec.keeps !== "last-per-key");
     this.replace(where, { ...partition, end: segment.end, segments: [...partition.segments, segment] });
   }
 
   rewrite(where: TopicPartition, batches: LogRecord[][]): void {
-    const segments = batches.map((records) => this.addSegment(records));
+    const segments = batches.map((records) => this.addSegment(records, false));
     this.replace(where, { ...partitionIn(this.catalogue, where), segments, compactedBytes: bytesOf(segments) });
   }
 
@@ -43,20 +46,25 @@ export class Draft {
     this.replace(where, trimmed(partitionIn(this.catalogue, where), keeps, passedOffset));
   }
 
-  private addSegment(records: LogRecord[]) {
-    const id = this.catalogue.nextSegmentId++;
+  private addSegment(records: LogRecord[], isPassing: boolean): SegmentRef {
     const segment = encodeSegment(records);
-    this.added.set(id, segment);
-    return { id, end: records.at(-1)!.offset + 1, bytes: segment.length };
+    const ref: SegmentRef = {
+      id: this.catalogue.nextSegmentId++,
+      end: records.at(-1)!.offset + 1,
+      bytes: segment.length,
+    };
+    if (isPassing && segment.length >= MIN_FILE_BYTES) ref.isFile = true;
+    this.added.set(ref, segment);
+    return ref;
   }
 
   private replace(where: TopicPartition, next: Partition): void {
     const { spec, partitions } = topicIn(this.catalogue, where.topic);
     // Segments only ever leave from the front.
     const firstKeptId = next.segments[0]?.id ?? Number.POSITIVE_INFINITY;
-    for (const { id } of partitions[where.partition]!.segments) {
-      if (id >= firstKeptId) break;
-      if (!this.added.delete(id)) this.removed.push(id);
+    for (const ref of partitions[where.partition]!.segments) {
+      if (ref.id >= firstKeptId) break;
+      if (!this.added.delete(ref)) this.removed.push(ref);
     }
     this.catalogue.topics[where.topic] = { spec, partitions: partitions.with(where.partition, next) };
   }

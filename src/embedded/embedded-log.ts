@@ -44,7 +44,7 @@ export class EmbeddedLog implements Log {
   static async open(folder: string, { durable }: { durable: boolean }): Promise<EmbeddedLog> {
     const storage = await Storage.open(folder, durable);
     try {
-      return new EmbeddedLog(storage, await storage.readCatalogue());
+      return new EmbeddedLog(storage, await storage.recover());
     } catch (error) {
       await storage.close();
       throw error;
@@ -190,7 +190,7 @@ export class EmbeddedLog implements Log {
   }
 
   private async recordsOf(segments: SegmentRef[], fromOffset: number): Promise<LogRecord[] | undefined> {
-    const stored = await Promise.all(segments.map(({ id }) => this.storage.readSegment(id)));
+    const stored = await Promise.all(segments.map((ref) => this.storage.readSegment(ref)));
     if (stored.includes(undefined)) return undefined;
     return ([] as LogRecord[]).concat(...stored.map((segment) => decodeSegment(segment!, fromOffset)));
   }

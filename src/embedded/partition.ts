@@ -10,6 +10,8 @@ export interface SegmentRef {
   /** The offset after its last record. */
   end: number;
   bytes: number;
+  /** Set where it is a file beside LevelDB. */
+  isFile?: true;
 }
 
 /** What the log knows of a partition without reading it. A commit replaces this value and never changes it. */

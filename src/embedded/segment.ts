@@ -25,7 +25,7 @@ export function encodeSegment(records: LogRecord[]): Buffer {
 }
 
 export function isIntact(segment: Buffer): boolean {
-  return segment.length >= CHECKSUM_BYTES && segment.readUInt32LE() === crc32(segment.subarray(CHECKSUM_BYTES));
+  return segment.length > CHECKSUM_BYTES && segment.readUInt32LE() === crc32(segment.subarray(CHECKSUM_BYTES));
 }
 
 /** The records from `fromOffset` on. Their values are views of the segment. */

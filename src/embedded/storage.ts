@@ -1,9 +1,11 @@
+import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { ClassicLevel } from "classic-level";
 import { codeOf, InputError, messageOf } from "../errors.ts";
 import type { TopicSpec } from "../stream/log.ts";
-import type { Partition } from "./partition.ts";
+import type { Partition, SegmentRef } from "./partition.ts";
 import { isIntact } from "./segment.ts";
+import { SegmentFiles } from "./segment-files.ts";
 
 const FORMAT = 1;
 /**
@@ -35,28 +37,39 @@ const segmentKey = (id: number) => `segment/${String(id).padStart(16, "0")}`;
 export class Storage {
   private readonly cache = new Map<number, Buffer>();
   private cachedBytes = 0;
+  private readonly files: SegmentFiles;
 
   private constructor(
     private readonly db: ClassicLevel<string, Buffer>,
     private readonly durable: boolean,
-  ) {}
+  ) {
+    this.files = new SegmentFiles(join(db.location, "segments"), durable);
+  }
 
   /** A `durable` commit waits for the disk, and so outlasts a power cut. */
   static async open(folder: string, durable: boolean): Promise<Storage> {
-    // Packed columns barely compress, and most are deleted within seconds.
+    // Most values are replaced within seconds, so compressing them does not pay.
     const db = new ClassicLevel<string, Buffer>(folder, {
       valueEncoding: "buffer",
       compression: false,
-      writeBufferSize: 16 * 2 ** 20,
-      maxFileSize: 16 * 2 ** 20,
+      writeBufferSize: 8 * 2 ** 20,
+      maxFileSize: 8 * 2 ** 20,
       maxOpenFiles: 74,
     });
     await db.open().catch((error) => Promise.reject(explain(folder, error.cause ?? error)));
     return new Storage(db, durable);
   }
 
-  async readCatalogue(): Promise<Catalogue> {
-    const stored = await this.db.get(CATALOGUE_KEY).catch((error) => Promise.reject(explain(this.folder, error)));
+  /** Gives the last commit's catalogue, and removes the files that it does not name. */
+  async recover(): Promise<Catalogue> {
+    const catalogue = await this.readCatalogue();
+    const refs = Object.values(catalogue.topics).flatMap(({ partitions }) => partitions.flatMap((one) => one.segments));
+    await this.explained(this.files.keepOnly(refs.map(({ id }) => id)));
+    return catalogue;
+  }
+
+  private async readCatalogue(): Promise<Catalogue> {
+    const stored = await this.explained(this.db.get(CATALOGUE_KEY));
     if (!stored) {
       if ((await this.db.keys({ limit: 1 }).all()).length > 0) throw damaged(this.folder, "its catalogue is gone");
       return { format: FORMAT, nextSegmentId: 0, topics: {}, groups: {} };
@@ -72,30 +85,34 @@ export class Storage {
   }
 
   /** Gives undefined for a segment that has been deleted. */
-  async readSegment(id: number): Promise<Buffer | undefined> {
+  async readSegment({ id, isFile }: SegmentRef): Promise<Buffer | undefined> {
     const cached = this.cache.get(id);
     if (cached) return cached;
-    const stored = await this.db
-      .get(segmentKey(id), { fillCache: false })
-      .catch((error) => Promise.reject(explain(this.folder, error)));
+    const stored = await this.explained(
+      isFile ? this.files.read(id) : this.db.get(segmentKey(id), { fillCache: false }),
+    );
     if (stored && !isIntact(stored)) throw damaged(this.folder, `segment ${id} fails its checksum`);
     return stored;
   }
 
-  /** One LevelDB batch, so all of it or none. */
-  async write(catalogue: Catalogue, added: Map<number, Buffer>, removed: number[]): Promise<void> {
+  /** Files first, then one LevelDB batch, which makes all of it true or none, and only then are old files removed. */
+  async write(catalogue: Catalogue, added: Map<SegmentRef, Buffer>, removed: SegmentRef[]): Promise<void> {
+    const files = [...added].filter(([{ isFile }]) => isFile);
+    await this.explained(this.files.write(files.map(([{ id }, segment]) => [id, segment])));
+
     const sealed = Buffer.from(`....${JSON.stringify(catalogue)}`);
     sealed.writeUInt32LE(crc32(sealed.subarray(4)));
     const batch = this.db.batch().put(CATALOGUE_KEY, sealed);
-    for (const [id, segment] of added) batch.put(segmentKey(id), segment);
-    for (const id of removed) batch.del(segmentKey(id));
-    await batch.write({ sync: this.durable }).catch((error) => Promise.reject(explain(this.folder, error)));
+    for (const [{ id, isFile }, segment] of added) if (!isFile) batch.put(segmentKey(id), segment);
+    for (const { id, isFile } of removed) if (!isFile) batch.del(segmentKey(id));
+    await this.explained(batch.write({ sync: this.durable }));
 
-    for (const [id, segment] of added) {
+    await this.explained(this.files.remove(removed.filter(({ isFile }) => isFile).map(({ id }) => id)));
+    for (const [{ id }, segment] of added) {
       this.cache.set(id, segment);
       this.cachedBytes += segment.length;
     }
-    for (const id of removed) this.evict(id);
+    for (const { id } of removed) this.evict(id);
     for (const oldest of this.cache.keys()) {
       if (this.cachedBytes <= CACHE_BYTES) break;
       this.evict(oldest);
@@ -110,6 +127,10 @@ export class Storage {
   async close(): Promise<void> {
     if (this.durable && this.db.status === "open") await this.db.compactRange("a", "z");
     await this.db.close();
+  }
+
+  private explained<Result>(work: Promise<Result>): Promise<Result> {
+    return work.catch((error) => Promise.reject(explain(this.folder, error)));
   }
 
   private evict(id: number): void {

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { access, constants, mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { codeOf, InputError, messageOf } from "../errors.ts";
@@ -5,7 +6,7 @@ import { codeOf, InputError, messageOf } from "../errors.ts";
 /** Writes under a temporary name and renames, so that nobody ever reads half a file. */
 export async function writeAtomically(path: string, content: Parameters<typeof writeFile>[1]): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
-  const partial = `${path}.${process.pid}.partial`;
+  const partial = `${path}.${randomUUID()}.partial`;
   try {
     await writeFile(partial, content);
     await rename(partial, path);

@@ -10,8 +10,8 @@ import { FINDINGS } from "../trips/trip.ts";
 
 const WORRYING_SHARE = 0.2;
 /** Cleaning every trip twice would slow a large file down, so past this many only a sample is looked at. */
-const EXACT_TRIPS = 250_000;
-const SAMPLED_BLOCK = 16;
+const EXACT_TRIPS = 100_000;
+const SAMPLED_BLOCK = 32;
 
 export interface Watch {
   look(block: TripBlock): void;
@@ -48,7 +48,7 @@ export function watchUnreadable(name: string, reporter: Reporter): Watch {
 export function watchRejections(rules: Rule[], locate: Locate | undefined, reporter: Reporter): Watch {
   const clean = cleaner(rules);
   const trips = new LocatedBlock();
-  const files: { name: string; rows: number; byRule: number[] }[] = [];
+  const files: Losses[] = [];
   let [seenTrips, seenBlocks] = [0, 0];
   return {
     look(block) {
@@ -59,8 +59,7 @@ export function watchRejections(rules: Rule[], locate: Locate | undefined, repor
       clean(trips);
       while (files.length < block.texts.file.length)
         files.push({ name: block.texts.file[files.length]!, rows: 0, byRule: RULES.map(() => 0) });
-      for (let trip = 0; trip < block.length; trip++) files[block.columns.file[trip]!]!.rows += weight;
-      for (const trip of trips.rejected) files[block.columns.file[trip]!]!.byRule[trips.ruleOf[trip]!]! += weight;
+      tally(trips, weight, files);
     },
     report() {
       for (const { name, rows, byRule } of files) {
@@ -72,4 +71,16 @@ export function watchRejections(rules: Rule[], locate: Locate | undefined, repor
       }
     },
   };
+}
+
+interface Losses {
+  name: string;
+  rows: number;
+  byRule: number[];
+}
+
+function tally({ block, rejected, ruleOf }: LocatedBlock, weight: number, files: Losses[]): void {
+  const { file } = block.columns;
+  for (let trip = 0; trip < block.length; trip++) files[file[trip]!]!.rows += weight;
+  for (const trip of rejected) files[file[trip]!]!.byRule[ruleOf[trip]!]! += weight;
 }

@@ -34,7 +34,7 @@ async function endShipments(): Promise<void> {
 const functions = {
   async checkFile(local: LocalFile, options: ReadOptions): Promise<FileFacts[]> {
     const found = workspace().then((workspace) => tripFilesIn(local, { workspace, options, reporter: threadReporter }));
-    checking = found.catch(() => {});
+    checking = Promise.allSettled([checking, found]);
     return (await found).map(remember);
   },
 

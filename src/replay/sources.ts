@@ -37,13 +37,10 @@ export async function* fileGroupsOf(
 ): AsyncGenerator<FileGroup> {
   const monthsOf = (source: string) => (existsSync(source) ? undefined : officialMonthsOf(source));
   const named = sources.map((source) => ({ source, months: monthsOf(source) }));
-  const files: FileFacts[] = [];
-  const rowless: string[] = [];
-  for (const { source } of named.filter(({ months }) => !months)) {
-    const found = await checkSource(source, tools);
-    if (found.length === 0) rowless.push(withoutSecrets(source));
-    files.push(...found);
-  }
+  const others = named.filter(({ months }) => !months).map(({ source }) => source);
+  const found = await twoAtOnce(others, (source) => checkSource(source, tools));
+  const files = found.flat();
+  const rowless = others.filter((_, index) => found[index]!.length === 0).map(withoutSecrets);
   const months = await publishedOnly(
     named.flatMap((one) => one.months ?? []),
     tools,
@@ -89,10 +86,20 @@ async function checkSource(source: string, tools: SourceTools): Promise<FileFact
   }
   if (/^\w+:\/\//.test(source))
     throw new InputError(`${withoutSecrets(source)} is neither a file nor an http(s) address: download it first.`);
-  const files: FileFacts[] = [];
-  for (const file of await localFilesOf(source))
-    files.push(...(await tools.reader.call("checkFile", file, tools.options)));
-  return files;
+  const files = await localFilesOf(source);
+  return (await twoAtOnce(files, (file) => tools.reader.call("checkFile", file, tools.options))).flat();
+}
+
+/** One check alone leaves a core idle. Of several failures, the first in order is the one that is thrown. */
+async function twoAtOnce<Item, Result>(items: Item[], check: (item: Item) => Promise<Result>): Promise<Result[]> {
+  const checks: Promise<Result>[] = [];
+  for (const item of items) {
+    await checks.at(-2);
+    checks.push(check(item));
+    checks.at(-1)!.catch(() => {});
+  }
+  await checks.at(-2);
+  return Promise.all(checks);
 }
 
 async function checkMonth(month: OfficialMonth, path: Promise<string>, tools: SourceTools): Promise<FileFacts[]> {

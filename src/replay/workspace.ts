@@ -37,6 +37,8 @@ export class Workspace {
     this.assertOpen();
     const connection = await this.duckdb.connect();
     this.connections.add(connection);
+    // With the default of 1 MB, DuckDB's threads spend much of a CSV file stopping and starting.
+    await connection.run("SET streaming_buffer_size = '8MB'");
     return connection;
   }
 

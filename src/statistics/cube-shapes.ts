@@ -45,13 +45,15 @@ function byDay({ accepted, pickupHour }: LocatedBlock, cells: Int32Array, valueO
   }
 }
 
+const HOUR_BITS = Int32Array.from({ length: 168 }, (_, weekHour) => (weekHour % 24) << 9);
+
 /** Adds 9 bits of place, 5 of hour and 3 of payment to what the cells hold. */
 function addPlaces({ accepted, pickupWeekHour, block }: LocatedBlock, places: Uint16Array, cells: Int32Array): void {
   const { payment } = block.columns;
   for (let index = 0; index < accepted.length; index++) {
     const trip = accepted[index]!;
     const paid = payment[trip]! >= 0 ? payment[trip]! | 0 : UNKNOWN_PAYMENT;
-    cells[index] = (cells[index]! << 17) | (paid << 14) | ((pickupWeekHour[trip]! % 24) << 9) | places[trip]!;
+    cells[index] = (cells[index]! << 17) | (paid << 14) | HOUR_BITS[pickupWeekHour[trip]!]! | places[trip]!;
   }
 }
 

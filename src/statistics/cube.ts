@@ -1,3 +1,4 @@
+import { BLOCK_CAPACITY } from "../trips/block.ts";
 import type { LocatedBlock } from "../trips/located-block.ts";
 import { SERVICES, type Service } from "../trips/trip.ts";
 import type { Sums } from "./measures.ts";
@@ -16,41 +17,36 @@ const PASSENGERS = 5;
 const FARE = 6;
 const TIP = 7;
 const TOTAL = 8;
-const [HAS_MILES, HAS_DURATION, TOOK_TIME, HAS_PASSENGERS, HAS_FARE, HAS_TIP, HAS_TOTAL] = [4, 8, 16, 32, 64, 128, 256];
+
 const SERVICE_BITS = 3;
+const TOOK_TIME = 16;
+const HAS = { centimiles: 4, durationSeconds: 8, passengers: 32, fareCents: 64, tipCents: 128, totalCents: 256 };
+const SUMMED_COLUMNS = Object.keys(HAS) as (keyof typeof HAS)[];
 
 /** For a trip that a cube leaves out. */
 const NONE = -0x8000_0000;
 export const NO_CELL = NONE;
 
-/** Trips are added this many at a time, so that their entries leave room in the processor's cache for the cubes. */
-export const SLICE_TRIPS = 512;
-const tripEntries = new Float64Array(SLICE_TRIPS * LENGTH);
+/** Where the entry of each trip of a block begins, or -1. */
+const places = new Int32Array(BLOCK_CAPACITY);
 
-/** An entry for each accepted trip of a slice, with no cell yet, in an array that the next call reuses. */
-export function entriesOfTrips({ block, accepted }: LocatedBlock, start = 0): Float64Array {
-  const { service, centimiles, durationSeconds, passengers, fareCents, tipCents, totalCents } = block.columns;
-  const end = Math.min(start + SLICE_TRIPS, accepted.length);
-  for (let index = start, at = 0; index < end; index++, at += LENGTH) {
+/** Writes the kind of each accepted trip. Most columns are complete or absent, and need no look at each trip. */
+export function findKinds({ block, accepted, incomplete }: LocatedBlock, kinds: Int32Array): void {
+  const present = SUMMED_COLUMNS.filter((column) => block.has(column));
+  const bits = present.reduce((all, column) => all | HAS[column], 0);
+  const { service, durationSeconds } = block.columns;
+  for (let index = 0; index < accepted.length; index++) {
     const trip = accepted[index]!;
-    tripEntries[at + TRIPS] = 1;
-    tripEntries[at + KIND] =
-      service[trip]! |
-      (durationSeconds[trip]! > 0 ? TOOK_TIME : 0) |
-      put(at + CENTIMILES, centimiles[trip]!, HAS_MILES) |
-      put(at + SECONDS, durationSeconds[trip]!, HAS_DURATION) |
-      put(at + PASSENGERS, passengers[trip]!, HAS_PASSENGERS) |
-      put(at + FARE, fareCents[trip]!, HAS_FARE) |
-      put(at + TIP, tipCents[trip]!, HAS_TIP) |
-      put(at + TOTAL, totalCents[trip]!, HAS_TOTAL);
+    kinds[index] = bits | service[trip]! | (durationSeconds[trip]! > 0 ? TOOK_TIME : 0);
   }
-  return tripEntries.subarray(0, (end - start) * LENGTH);
+  for (const column of present) {
+    if (incomplete.has(column)) clearWhereMissing(kinds, HAS[column], block.columns[column], accepted);
+  }
 }
 
-function put(at: number, value: number, bit: number): number {
-  const isMissing = Number.isNaN(value);
-  tripEntries[at] = isMissing ? 0 : value;
-  return isMissing ? 0 : bit;
+function clearWhereMissing(kinds: Int32Array, bit: number, values: Float64Array, accepted: Uint16Array): void {
+  for (let index = 0; index < accepted.length; index++)
+    if (Number.isNaN(values[accepted[index]!])) kinds[index]! ^= bit;
 }
 
 /** Sums by cell and kind. Few cells are ever met, so they lie side by side, behind a hash table of their places. */
@@ -59,62 +55,94 @@ export class Cube {
   private used = 0;
   /** For each slot, where its entry ends, or 0. */
   private slots = new Int32Array(256);
+  private hashShift = 24;
 
-  /** Adds each entry to the cell of the same index. */
-  add(cells: Int32Array, added: Float64Array): void {
-    for (let index = 0, from = 0; from < added.length; index++, from += LENGTH) {
-      if (cells[index] === NONE) continue;
-      const at = this.placeOf(cells[index]!, added[from + KIND]! | 0);
-      const { entries } = this;
-      entries[at + TRIPS]! += added[from + TRIPS]!;
-      entries[at + CENTIMILES]! += added[from + CENTIMILES]!;
-      entries[at + SECONDS]! += added[from + SECONDS]!;
-      entries[at + PASSENGERS]! += added[from + PASSENGERS]!;
-      entries[at + FARE]! += added[from + FARE]!;
-      entries[at + TIP]! += added[from + TIP]!;
-      entries[at + TOTAL]! += added[from + TOTAL]!;
+  /** Adds each accepted trip. A missing value makes a sum NaN, but only of a kind that says it has none. */
+  addTrips({ block, accepted }: LocatedBlock, cells: Int32Array, kinds: Int32Array): void {
+    const { centimiles, durationSeconds, passengers, fareCents, tipCents, totalCents } = block.columns;
+    const hasReceipts = block.has("tipCents") || block.has("totalCents");
+    this.findPlaces(cells, kinds, accepted.length);
+    const { entries } = this;
+    for (let index = 0; index < accepted.length; index++) {
+      const at = places[index]!;
+      if (at < 0) continue;
+      const trip = accepted[index]!;
+      entries[at + TRIPS]!++;
+      entries[at + CENTIMILES]! += centimiles[trip]!;
+      entries[at + SECONDS]! += durationSeconds[trip]!;
+      entries[at + PASSENGERS]! += passengers[trip]!;
+      entries[at + FARE]! += fareCents[trip]!;
+      if (!hasReceipts) continue;
+      entries[at + TIP]! += tipCents[trip]!;
+      entries[at + TOTAL]! += totalCents[trip]!;
+    }
+  }
+
+  /** Adds what `take` has given. */
+  addEntries(added: Float64Array): void {
+    for (let from = 0; from < added.length; from += LENGTH) {
+      const at = this.placeOf(added[from + CELL]! | 0, added[from + KIND]! | 0);
+      for (let sum = TRIPS; sum < LENGTH; sum++) this.entries[at + sum]! += added[from + sum]!;
     }
   }
 
   /** Empties the cube, and gives its entries. */
   take(): Float64Array {
     const taken = this.entries.slice(0, this.used);
+    for (let at = 0; at < taken.length; at++) taken[at] ||= 0;
     if (this.used > 0) this.slots.fill(0);
     this.entries.fill(0, 0, this.used);
     this.used = 0;
     return taken;
   }
 
+  /** A pass of its own, so that the loop that adds has no call in it, and nothing that could move the entries. */
+  private findPlaces(cells: Int32Array, kinds: Int32Array, count: number): void {
+    for (let index = 0; index < count; index++) {
+      const cell = cells[index]!;
+      places[index] = cell === NONE ? -1 : this.placeOf(cell, kinds[index]!);
+    }
+  }
+
   private placeOf(cell: number, kind: number): number {
     const { slots, entries } = this;
-    const mask = slots.length - 1;
-    for (let slot = hashOf(cell, kind) >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
+    for (let slot = this.firstSlotOf(cell, kind); ; slot = (slot + 1) & (slots.length - 1)) {
       const at = slots[slot]! - LENGTH;
-      if (at < 0) return this.insert(slot, cell, kind);
+      if (at < 0) return this.insert(cell, kind);
       if (entries[at + CELL] === cell && entries[at + KIND] === kind) return at;
     }
   }
 
-  private insert(slot: number, cell: number, kind: number): number {
-    if (this.used === this.entries.length) {
-      const before = this.take();
-      this.entries = new Float64Array(2 * before.length);
-      this.slots = new Int32Array(2 * this.slots.length);
-      this.add(cellsOf(before), before);
-      return this.placeOf(cell, kind);
-    }
+  /** The high bits of this product are the well-mixed ones. */
+  private firstSlotOf(cell: number, kind: number): number {
+    return Math.imul(cell ^ (kind << 22), 0x9e3779b1) >>> this.hashShift;
+  }
+
+  private insert(cell: number, kind: number): number {
+    if (this.used === this.entries.length) this.grow();
     const at = this.used;
     this.used += LENGTH;
-    this.slots[slot] = this.used;
     this.entries[at + CELL] = cell;
     this.entries[at + KIND] = kind;
+    this.enter(at);
     return at;
   }
-}
 
-/** Its high bits are the well-mixed ones. */
-function hashOf(cell: number, kind: number): number {
-  return Math.imul(cell ^ (kind << 22), 0x9e3779b1);
+  private enter(at: number): void {
+    let slot = this.firstSlotOf(this.entries[at + CELL]!, this.entries[at + KIND]!);
+    while (this.slots[slot] !== 0) slot = (slot + 1) & (this.slots.length - 1);
+    this.slots[slot] = at + LENGTH;
+  }
+
+  /** Entries keep their places. */
+  private grow(): void {
+    const entries = new Float64Array(2 * this.entries.length);
+    entries.set(this.entries);
+    this.entries = entries;
+    this.slots = new Int32Array(2 * this.slots.length);
+    this.hashShift--;
+    for (let at = 0; at < this.used; at += LENGTH) this.enter(at);
+  }
 }
 
 export function cellsOf(entries: Float64Array): Int32Array {
@@ -137,13 +165,13 @@ export function addEntry(sums: Sums, entries: Float64Array, index: number): void
   sums.fareCents += entries[at + FARE]!;
   sums.tipCents += entries[at + TIP]!;
   sums.totalCents += entries[at + TOTAL]!;
-  if (kind & HAS_MILES) sums.milesTrips += trips;
-  if (kind & HAS_DURATION) sums.timedTrips += trips;
-  if (kind & HAS_PASSENGERS) sums.passengerTrips += trips;
-  if (kind & HAS_FARE) sums.fareTrips += trips;
-  if (kind & HAS_TIP) sums.tipTrips += trips;
-  if (kind & HAS_TOTAL) sums.totalTrips += trips;
-  if (kind & HAS_MILES && kind & TOOK_TIME) {
+  if (kind & HAS.centimiles) sums.milesTrips += trips;
+  if (kind & HAS.durationSeconds) sums.timedTrips += trips;
+  if (kind & HAS.passengers) sums.passengerTrips += trips;
+  if (kind & HAS.fareCents) sums.fareTrips += trips;
+  if (kind & HAS.tipCents) sums.tipTrips += trips;
+  if (kind & HAS.totalCents) sums.totalTrips += trips;
+  if (kind & HAS.centimiles && kind & TOOK_TIME) {
     sums.speedCentimiles += entries[at + CENTIMILES]!;
     sums.speedSeconds += entries[at + SECONDS]!;
   }

@@ -44,7 +44,8 @@ export function profile(trips: LocatedBlock, count: (key: string, trips: number)
   }
 }
 
-function withoutValue({ block, accepted, pickupPlace, dropoffPlace }: LocatedBlock, field: ProfiledField): number {
+function withoutValue(located: LocatedBlock, field: ProfiledField): number {
+  const { block, accepted, pickupPlace, dropoffPlace, incomplete } = located;
   let trips = 0;
   if (field === "pickupZone" || field === "dropoffZone") {
     // Coordinates count as a place, and TLC's own id for an unknown zone does not.
@@ -52,10 +53,12 @@ function withoutValue({ block, accepted, pickupPlace, dropoffPlace }: LocatedBlo
     for (let index = 0; index < accepted.length; index++) if (places[accepted[index]!] === MISSING_ZONE) trips++;
     return trips;
   }
-  if (!block.has(COLUMN_OF_FIELD[field])) return accepted.length;
-  const values = block.columns[COLUMN_OF_FIELD[field]];
+  const column = COLUMN_OF_FIELD[field];
+  if (!block.has(column)) return accepted.length;
+  const values = block.columns[column];
   // Most blocks have no gap in a column, and the built-in search finds that out far sooner than the loop.
-  if (!values.subarray(0, block.length).includes(Number.NaN)) return 0;
+  const isScanned = column === "durationSeconds" || RANGES.some((range) => range.column === column);
+  if (isScanned ? !incomplete.has(column) : !values.subarray(0, block.length).includes(Number.NaN)) return 0;
   for (let index = 0; index < accepted.length; index++) if (Number.isNaN(values[accepted[index]!])) trips++;
   return trips;
 }

@@ -7,7 +7,7 @@ const QUIET_MS = { least: 250, most: 1000, perByte: 1 / 30_000 };
 /** Preparing commits may take a tenth of a task's time. */
 const COST_FACTOR = 10;
 /** Bounds what a crash repeats, and the input that the log must keep meanwhile. */
-const MAX_INPUT_BYTES = 128 * 2 ** 20;
+const MAX_INPUT_BYTES = 256 * 2 ** 20;
 const MAX_OUTPUT_BYTES = 8 * 2 ** 20;
 
 /** Decides when a task commits: about every 100 ms when caught up, and up to 5 s apart under load. */

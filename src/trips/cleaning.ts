@@ -1,6 +1,7 @@
 import { UNKNOWN_BOROUGH } from "../zones/boroughs.ts";
 import { LAST_ZONE } from "../zones/gazetteer.ts";
 import { BOROUGH_OF_PLACE } from "../zones/places.ts";
+import { BLOCK_CAPACITY } from "./block.ts";
 import type { LocatedBlock } from "./located-block.ts";
 import { DAY_SECONDS, HOUR_SECONDS } from "./new-york-time.ts";
 import { RULES, type Rule } from "./rules.ts";
@@ -45,16 +46,21 @@ const RATE_CODE = bitOf("rate-code");
 const ZERO_FARE = bitOf("zero-fare");
 const TOTAL_OUTLIER = bitOf("total-outlier");
 
+const furtherBroken = new Int32Array(BLOCK_CAPACITY);
+
 /** Any comparison with NaN is false, which is why a rule about a missing value does not reject. */
-function brokenStandardRules({ block: { columns } }: LocatedBlock, trip: number): number {
-  const findings = columns.findings[trip]!;
-  const durationSeconds = columns.durationSeconds[trip]!;
+function brokenStandardRules(
+  findings: number,
+  pickupSeconds: number,
+  durationSeconds: number,
+  totalCents: number,
+): number {
   let broken = 0;
-  if (findings & FINDINGS.unreadable || Number.isNaN(columns.pickupSeconds[trip])) broken |= UNREADABLE;
+  if (findings & FINDINGS.unreadable || Number.isNaN(pickupSeconds)) broken |= UNREADABLE;
   if (findings & FINDINGS.outsidePeriod) broken |= OUTSIDE_PERIOD;
   if (durationSeconds < 0) broken |= NEGATIVE_DURATION;
   if (durationSeconds > MAX_TRIP_SECONDS) broken |= TOO_LONG;
-  if (columns.totalCents[trip]! < 0) broken |= REFUND;
+  if (totalCents < 0) broken |= REFUND;
   return broken;
 }
 
@@ -88,23 +94,33 @@ function lacksField({ block: { columns } }: LocatedBlock, trip: number): boolean
 /** Gives a function that sorts a block's trips into accepted and rejected, and fills in its verdicts. */
 export function cleaner(rules: readonly Rule[]): (trips: LocatedBlock) => void {
   const active = rules.reduce((bits, rule) => bits | bitOf(rule), UNREADABLE);
-  const hasFurtherRules = active >= DUPLICATE;
-  return (trips) => {
-    const { order, ruleOf } = trips;
-    const { length } = trips.block;
-    // Accepted trips fill `order` from the front, and rejected ones from the back.
-    let accepted = 0;
-    let firstRejected = length;
-    for (let trip = 0; trip < length; trip++) {
-      const broken =
-        active & (brokenStandardRules(trips, trip) | (hasFurtherRules ? brokenFurtherRules(trips, trip) : 0));
-      if (broken === 0) order[accepted++] = trip;
-      else {
-        order[--firstRejected] = trip;
-        ruleOf[trip] = 31 - Math.clz32(broken & -broken);
-      }
+  return (trips) => clean(trips, active);
+}
+
+function clean(trips: LocatedBlock, activeRules: number): void {
+  const { order, ruleOf } = trips;
+  const { length } = trips.block;
+  if (activeRules >= DUPLICATE)
+    for (let trip = 0; trip < length; trip++) furtherBroken[trip] = brokenFurtherRules(trips, trip);
+  else furtherBroken.fill(0, 0, length);
+  const { findings, pickupSeconds, durationSeconds, totalCents } = trips.block.columns;
+  // Accepted trips fill `order` from the front, and rejected ones from the back.
+  let accepted = 0;
+  let firstRejected = length;
+  for (let trip = 0; trip < length; trip++) {
+    const standard = brokenStandardRules(
+      findings[trip]!,
+      pickupSeconds[trip]!,
+      durationSeconds[trip]!,
+      totalCents[trip]!,
+    );
+    const broken = activeRules & (standard | furtherBroken[trip]!);
+    if (broken === 0) order[accepted++] = trip;
+    else {
+      order[--firstRejected] = trip;
+      ruleOf[trip] = 31 - Math.clz32(broken & -broken);
     }
-    trips.accepted = order.subarray(0, accepted);
-    trips.rejected = order.subarray(firstRejected, length).reverse();
-  };
+  }
+  trips.accepted = order.subarray(0, accepted);
+  trips.rejected = order.subarray(firstRejected, length).reverse();
 }

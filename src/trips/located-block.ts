@@ -1,5 +1,5 @@
 import { MISSING_ZONE } from "../zones/gazetteer.ts";
-import { BLOCK_CAPACITY, TripBlock } from "./block.ts";
+import { BLOCK_CAPACITY, type Column, TripBlock } from "./block.ts";
 import { hourOfWeek } from "./dayparts.ts";
 import { clockSpanAt, DAY_SECONDS, HOUR_SECONDS, isTime, wallTimeOf } from "./new-york-time.ts";
 import { RANGES } from "./ranges.ts";
@@ -20,6 +20,8 @@ export class LocatedBlock {
   /** One bit for each entry of `RANGES` in which the trip had an impossible value. */
   readonly impossible = new Uint8Array(BLOCK_CAPACITY);
   hasImpossible = false;
+  /** Of the columns with a range and the duration, those that are present but lack some value. */
+  readonly incomplete = new Set<Column>();
 
   /** The indexes of the trips that cleaning accepted and rejected, ascending. Both are views of `order`. */
   readonly order = new Uint16Array(BLOCK_CAPACITY);
@@ -38,17 +40,19 @@ export class LocatedBlock {
   }
 
   private blankImpossibleValues(): void {
-    const { block, impossible } = this;
-    const { length } = block;
-    impossible.fill(0, 0, length);
+    const { block } = this;
+    this.impossible.fill(0, 0, block.length);
     this.hasImpossible = false;
+    this.incomplete.clear();
     for (const [bit, { column, min, max }] of RANGES.entries()) {
       if (!block.has(column)) continue;
       const values = block.columns[column];
-      for (let trip = 0; trip < length; trip++) {
+      const first = firstOutside(values, block.length, min, max);
+      if (first < block.length) this.incomplete.add(column);
+      for (let trip = first; trip < block.length; trip++) {
         if (values[trip]! < min || values[trip]! > max) {
           values[trip] = Number.NaN;
-          impossible[trip]! |= 1 << bit;
+          this.impossible[trip]! |= 1 << bit;
           this.hasImpossible = true;
         }
       }
@@ -62,6 +66,10 @@ export class LocatedBlock {
       columns[`${end}Longitude`],
       columns[`${end}Latitude`],
     ];
+    if (this.block.has(`${end}Zone`) && !this.incomplete.has(`${end}Zone`)) {
+      places.set(zones.subarray(0, length));
+      return;
+    }
     for (let trip = 0; trip < length; trip++) {
       const zone = zones[trip]!;
       if (zone > 0) places[trip] = zone;
@@ -70,29 +78,54 @@ export class LocatedBlock {
   }
 
   private findHours(): void {
-    const { pickupHour, pickupWeekHour, dropoffWeekHour } = this;
     const { pickupSeconds, durationSeconds } = this.block.columns;
-    const { length } = this.block;
     // Nearly every trip lies in the same week as the one before, with no clock change, so small integers do.
-    let week = { start: 0, end: 0, monday: 0, mondayHour: 0 };
-    for (let trip = 0; trip < length; trip++) {
+    for (let trip = 0; trip < this.block.length; ) {
       const pickup = pickupSeconds[trip]!;
-      if (!(pickup >= week.start && pickup < week.end)) {
-        if (isTime(pickup)) week = weekAround(pickup);
-        else pickupSeconds[trip] = Number.NaN;
+      const next = isTime(pickup) ? this.findHoursInWeek(trip, weekAround(pickup)) : trip;
+      if (next > trip) trip = next;
+      else {
+        pickupSeconds[trip] = durationSeconds[trip] = Number.NaN;
+        this.incomplete.add("durationSeconds");
+        trip++;
       }
-      const weekHour = (((pickup - week.monday) | 0) / HOUR_SECONDS) | 0;
-      pickupWeekHour[trip] = weekHour;
-      pickupHour[trip] = week.mondayHour + weekHour;
-
-      const dropoff = pickup + durationSeconds[trip]!;
-      if (dropoff >= week.start && dropoff < week.end)
-        dropoffWeekHour[trip] = ((dropoff - week.monday) | 0) / HOUR_SECONDS;
-      else if (isTime(dropoff)) dropoffWeekHour[trip] = hourOfWeek(Math.floor(wallTimeOf(dropoff) / HOUR_SECONDS));
-      else durationSeconds[trip] = Number.NaN;
     }
   }
+
+  /** Gives the first trip from `first` on whose pickup is not in the week. */
+  private findHoursInWeek(first: number, { start, end, monday, mondayHour }: Week): number {
+    const { pickupHour, pickupWeekHour, dropoffWeekHour } = this;
+    const { columns, length } = this.block;
+    const { pickupSeconds, durationSeconds } = columns;
+    let [trip, lacksDuration] = [first, false];
+    for (; trip < length; trip++) {
+      const pickup = pickupSeconds[trip]!;
+      if (!(pickup >= start && pickup < end)) break;
+      // A literal, which V8 turns into a multiplication.
+      const weekHour = (((pickup - monday) | 0) / 3600) | 0;
+      pickupWeekHour[trip] = weekHour;
+      pickupHour[trip] = mondayHour + weekHour;
+      const dropoff = pickup + durationSeconds[trip]!;
+      if (dropoff >= start && dropoff < end) dropoffWeekHour[trip] = (((dropoff - monday) | 0) / 3600) | 0;
+      else if (isTime(dropoff)) dropoffWeekHour[trip] = hourOfWeek(Math.floor(wallTimeOf(dropoff) / HOUR_SECONDS));
+      else {
+        durationSeconds[trip] = Number.NaN;
+        lacksDuration = true;
+      }
+    }
+    if (lacksDuration) this.incomplete.add("durationSeconds");
+    return trip;
+  }
 }
+
+/** The index of the first value that is missing or out of range, or `count`. A loop that only reads is the quickest. */
+function firstOutside(values: Float64Array, count: number, min: number, max: number): number {
+  let index = 0;
+  while (index < count && values[index]! >= min && values[index]! <= max) index++;
+  return index;
+}
+
+type Week = ReturnType<typeof weekAround>;
 
 /** The part of an instant's week in which the clocks do not change, and that week's Monday 00:00 by those clocks. */
 function weekAround(instant: number) {

@@ -2,7 +2,7 @@ import { UndecodableError } from "../stream/topic.ts";
 import { BLOCK_CAPACITY } from "./block.ts";
 
 /**
- * A column on the wire. Whole numbers are stored as their distance from the smallest, in the fewest bytes that hold
+ * A column on the wire. Whole numbers are stored as their distance from a base, in the fewest bytes that hold
  * them all: 0 where all are equal, else 1, 2 or 4, with all bits set for a missing value. 8 means plain doubles.
  */
 export interface PackedColumn {
@@ -16,6 +16,7 @@ export interface PackedColumn {
 /** A table, because V8 moves a `**` into the loop that uses its result. */
 const ALL_BITS = { 1: 0xff, 2: 0xffff, 4: 0xffff_ffff };
 const realigned = new Uint8Array(4 * BLOCK_CAPACITY);
+const GAP = Buffer.alloc(4, 0xff);
 const NO_BYTES = Buffer.alloc(0);
 /** The loops here touch one array type each, and `set` converts: a loop over three types runs several times slower. */
 const distances = new Int32Array(BLOCK_CAPACITY);
@@ -48,25 +49,39 @@ export function packWholeNumbers(values: Float64Array): PackedColumn | undefined
   if (step !== undefined)
     return Number.isNaN(values[0]) ? undefined : { base: values[0]!, step, bytesPerValue: 0, values: NO_BYTES };
 
+  const { min, max } = copyToDistances(values);
+  if (min > max) return undefined;
+  if (max - min >= ALL_BITS[4]) return packDoubles(values);
+  const bytesPerValue = widthOf(max - min);
+  // Where it costs no room the base is 0, which saves a pass here and another in unpacking.
+  const base = min >= 0 && max < ALL_BITS[bytesPerValue] ? 0 : min;
+  if (base !== 0) measureFrom(base, values);
+  const bytes = Buffer.allocUnsafeSlow(values.length * bytesPerValue);
+  viewOf(bytes, bytesPerValue).set(distances.subarray(0, values.length));
+  return { base, step: 0, bytesPerValue, values: bytes };
+}
+
+const widthOf = (range: number) => (range < ALL_BITS[1] ? 1 : range < ALL_BITS[2] ? 2 : 4);
+
+/** Fills `distances` as from 0, and gives the range of the values. */
+function copyToDistances(values: Float64Array): { min: number; max: number } {
   let min = Number.POSITIVE_INFINITY;
   let max = Number.NEGATIVE_INFINITY;
   for (let index = 0; index < values.length; index++) {
     const value = values[index]!;
+    distances[index] = value;
+    if (value >= min && value <= max) continue;
+    if (Number.isNaN(value)) distances[index] = -1;
     if (value < min) min = value;
     if (value > max) max = value;
   }
-  if (min > max) return undefined;
-  const range = max - min;
-  if (range >= ALL_BITS[4]) return packDoubles(values);
+  return { min, max };
+}
 
-  const bytesPerValue = range < ALL_BITS[1] ? 1 : range < ALL_BITS[2] ? 2 : 4;
-  const bytes = Buffer.allocUnsafeSlow(values.length * bytesPerValue);
+function measureFrom(base: number, values: Float64Array): void {
   for (let index = 0; index < values.length; index++) {
-    const value = values[index]!;
-    distances[index] = Number.isNaN(value) ? -1 : (value - min) | 0;
+    if (!Number.isNaN(values[index])) distances[index] = values[index]! - base;
   }
-  viewOf(bytes, bytesPerValue).set(distances.subarray(0, values.length));
-  return { base: min, step: 0, bytesPerValue, values: bytes };
 }
 
 function viewOf(bytes: Buffer, bytesPerValue: 1 | 2 | 4): Uint8Array | Uint16Array | Uint32Array {
@@ -89,7 +104,9 @@ export function unpackColumn(
   else if (bytesPerValue === 8) bytesOf(into).set(values);
   else if (bytesPerValue === 1 || bytesPerValue === 2 || bytesPerValue === 4) {
     into.set(viewOf(values, bytesPerValue));
-    rebase(into, count, base, ALL_BITS[bytesPerValue]);
+    // Searching bytes is far quicker than the loop, and most columns have no gap.
+    if (base !== 0 || values.includes(GAP.subarray(0, bytesPerValue)))
+      rebase(into, count, base, ALL_BITS[bytesPerValue]);
   } else throw new UndecodableError(`a column has ${bytesPerValue} bytes a value`);
 }
 

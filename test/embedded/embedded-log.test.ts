@@ -1,3 +1,5 @@
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { ClassicLevel } from "classic-level";
 import { describe, expect, it } from "vitest";
 import { EmbeddedLog } from "../../src/embedded/embedded-log.ts";
@@ -66,6 +68,33 @@ describe("the embedded log", () => {
     expect(await log.extents("queue")).toEqual([{ start: 4, end: 4 }]);
     await log.close();
     expect(await withSegments(folder, (keys) => keys)).toEqual([]);
+  });
+
+  it("keeps a large batch of input as a file until it is read, and drops a file that no commit names", async () => {
+    const folder = scratchFolder();
+    const files = () => readdirSync(join(folder, "segments"));
+    const first = await open(folder);
+    await first.send(...largeBatches("queue", 2));
+    await first.log.close();
+    writeFileSync(join(folder, "segments", "2"), "half of a commit");
+
+    const { log, pass } = await open(folder);
+    expect(files()).toEqual(["0", "1"]);
+    expect((await recordsIn(log, "queue")).map(({ value }) => value.at(-1))).toEqual([0, 1]);
+    await Promise.all([pass("quick", 2), pass("slow", 1)]);
+    expect(files()).toEqual(["1"]);
+  });
+
+  it.each([
+    ["cut off", (path) => writeFileSync(path, "stub"), /is damaged \(segment 0 fails its checksum\)/],
+    ["lost", (path) => rmSync(path), /is damaged \(records of queue-0 are gone\)/],
+  ])("says that it is damaged where a batch's file is %s", async (_, damage, message) => {
+    const folder = scratchFolder();
+    const { log, send } = await open(folder);
+    await send(...largeBatches("queue", 1));
+    await log.close();
+    damage(join(folder, "segments", "0"));
+    await expect(textsIn(await scratchLog(folder), "queue")).rejects.toThrow(message);
   });
 
   it("compacts a table to the last record of each key, deletions included, at their old offsets", async () => {

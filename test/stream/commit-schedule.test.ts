@@ -49,8 +49,8 @@ describe("the commit schedule", () => {
     expect(firstDueMs(scheduleWith({ bytes: MIB, costMs: 900 }), { hurried: true })).toBe(10);
   });
 
-  it("commits at once after 128 MiB of input or 8 MiB of output", () => {
-    expect(firstDueMs(scheduleWith({ bytes: 128 * MIB, caughtUp: false }))).toBe(10);
+  it("commits at once after 256 MiB of input or 8 MiB of output", () => {
+    expect(firstDueMs(scheduleWith({ bytes: 256 * MIB, caughtUp: false }))).toBe(10);
     expect(firstDueMs(scheduleWith({ caughtUp: false }), { outputBytes: 8 * MIB })).toBe(10);
   });
 });

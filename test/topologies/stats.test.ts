@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { readView, viewNamed } from "../../src/results/stats.ts";
 import { readSummary } from "../../src/results/summary.ts";
-import { Cube, entriesOfTrips } from "../../src/statistics/cube.ts";
+import { Cube, findKinds } from "../../src/statistics/cube.ts";
 import { cleaner } from "../../src/trips/cleaning.ts";
 import { LocatedBlock } from "../../src/trips/located-block.ts";
 import { topics } from "../../topologies/topics.ts";
@@ -94,12 +94,13 @@ describe("the statistics", () => {
     trips.load(blockOf([tripWith(trip)]), undefined);
     cleaner([])(trips);
     // Adding a cube to itself doubles it: 2³¹ trips, twice, and then one more.
-    let entries = entriesOfTrips(trips).slice();
-    const cell = Int32Array.of(trips.pickupHour[0]);
+    const [cube, kinds] = [new Cube(), new Int32Array(1)];
+    findKinds(trips, kinds);
+    cube.addTrips(trips, trips.pickupHour, kinds);
+    let entries = cube.take();
     for (let doubling = 0; doubling < 31; doubling++) {
-      const cube = new Cube();
-      cube.add(cell, entries);
-      cube.add(cell, entries);
+      cube.addEntries(entries);
+      cube.addEntries(entries);
       entries = cube.take();
     }
     const flow = await startFlow();

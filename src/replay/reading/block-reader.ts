@@ -83,8 +83,7 @@ export async function* readBlocks(reading: Reading, dictionaries: Dictionaries):
       }
       for (const [column, read] of readers) read(chunk, slice(column));
       markUnreadable(chunk, slice);
-      const rows = slice("row");
-      for (let row = 0; row < rows.length; row++) rows[row] = rowsBefore + row + 1;
+      countUp(slice("row"), rowsBefore + 1);
 
       rowsBefore += chunk.rows;
       block.length += chunk.rows;
@@ -156,8 +155,7 @@ function unreadableMarker(query: Query, { fields }: Layout) {
     const isMalformed = malformed === undefined ? undefined : chunk.words(malformed, 1);
     if (isMalformed) findings.set(isMalformed);
     else findings.fill(0);
-    for (let row = 0; row < findings.length; row++)
-      if (Number.isNaN(pickupSeconds[row])) findings[row] = FINDINGS.unreadable;
+    markWhereMissing(pickupSeconds, findings);
     for (const ids of ID_FIELDS.filter((field) => fields[field]).map(slice)) {
       for (let row = ids.indexOf(TOO_LONG); row >= 0; row = ids.indexOf(TOO_LONG, row)) {
         ids[row] = Number.NaN;
@@ -165,4 +163,13 @@ function unreadableMarker(query: Query, { fields }: Layout) {
       }
     }
   };
+}
+
+function markWhereMissing(pickupSeconds: Float64Array, findings: Float64Array): void {
+  for (let row = 0; row < findings.length; row++)
+    if (Number.isNaN(pickupSeconds[row])) findings[row] = FINDINGS.unreadable;
+}
+
+function countUp(values: Float64Array, first: number): void {
+  for (let row = 0; row < values.length; row++) values[row] = first + row;
 }

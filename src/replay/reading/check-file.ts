@@ -3,7 +3,7 @@ import { InputError } from "../../errors.ts";
 import type { Content } from "../../files/content.ts";
 import { isParquet } from "../../files/kinds.ts";
 import type { Reporter } from "../../reporter.ts";
-import { type Dictionaries, emptyDictionaries } from "../../trips/block.ts";
+import { BLOCK_CAPACITY, emptyDictionaries } from "../../trips/block.ts";
 import { FINDINGS, type Service } from "../../trips/trip.ts";
 import type { TripFile } from "../trip-file.ts";
 import { sqlText, type Workspace } from "../workspace.ts";
@@ -79,16 +79,20 @@ export async function checkFile(
     );
   }
 
-  async function* blocks(dictionaries: Dictionaries, totalsOnly = false) {
+  async function* read(part: Partial<Reading>, dictionaries = emptyDictionaries()) {
     try {
-      yield* readBlocks(totalsOnly ? { ...reading, layout: totalsOf(layout) } : reading, dictionaries);
+      yield* readBlocks({ ...reading, ...part }, dictionaries);
     } catch (error) {
       await assertUnchanged();
       throw damagedFileError(shownName, error);
     }
   }
 
-  const { rows, anyReadable } = await findReadableRow(blocks(emptyDictionaries()));
+  // Without a limit, DuckDB would decode far ahead of the one block that nearly always settles it.
+  const first = await findReadableRow(
+    read({ relation: { ...relation, sql: `${relation.sql} LIMIT ${BLOCK_CAPACITY}` } }),
+  );
+  const { rows, anyReadable } = first.anyReadable ? first : await findReadableRow(read({}));
   if (rows === 0) return undefined;
   if (!anyReadable) {
     const cause = firstBadTime
@@ -117,7 +121,7 @@ export async function checkFile(
     rows: relation.rows,
     columns: columnsOf(layout),
     invented: false,
-    blocks,
+    blocks: (dictionaries, totalsOnly) => read(totalsOnly ? { layout: totalsOf(layout) } : {}, dictionaries),
     assertUnchanged,
   };
 }

@@ -1,47 +1,45 @@
-/** A hash table from 64 bits to a code. A Map would need a BigInt for every lookup. */
+/** A slot is the two words of a key, its code, and whether it is used, side by side for the processor's cache. */
+const SLOT_LENGTH = 4;
+const MISSING = -0x8000_0000;
+
+/** A hash table from 64 bits to a code or NaN. A Map would need a BigInt for every lookup. */
 export class CodeCache {
-  private keys = new Int32Array(2 * 64);
-  private codes = new Float64Array(64);
-  private used = new Uint8Array(64);
+  private slots = new Int32Array(64 * SLOT_LENGTH);
   private size = 0;
 
-  /** The slot that holds these bits, or the free one that would. */
-  slotOf(low: number, high: number): number {
-    const mask = this.used.length - 1;
-    let slot = (Math.imul(low ^ high ^ (high >>> 15), 0x9e3779b1) >>> 8) & mask;
-    while (this.used[slot] && (this.keys[2 * slot] !== low || this.keys[2 * slot + 1] !== high))
-      slot = (slot + 1) & mask;
-    return slot;
-  }
-
-  has(slot: number): boolean {
-    return this.used[slot] === 1;
-  }
-
-  codeAt(slot: number): number {
-    return this.codes[slot]!;
+  /** Writes the codes of keys, two words each, from row `first` on. Gives the first row whose key it does not have. */
+  lookUp(words: Int32Array, first: number, codes: Float64Array): number {
+    const { slots } = this;
+    let row = first;
+    for (; row < codes.length; row++) {
+      const slot = slotOf(slots, words[2 * row]!, words[2 * row + 1]!);
+      if (slots[slot + 3] === 0) break;
+      const code = slots[slot + 2]!;
+      codes[row] = code;
+      if (code === MISSING) codes[row] = Number.NaN;
+    }
+    return row;
   }
 
   add(low: number, high: number, code: number): void {
-    if (++this.size > this.used.length / 2) this.grow();
-    this.put(low, high, code);
-  }
-
-  private put(low: number, high: number, code: number): void {
-    const slot = this.slotOf(low, high);
-    this.used[slot] = 1;
-    this.keys[2 * slot] = low;
-    this.keys[2 * slot + 1] = high;
-    this.codes[slot] = code;
+    if (++this.size * SLOT_LENGTH > this.slots.length / 2) this.grow();
+    this.slots.set([low, high, Number.isNaN(code) ? MISSING : code, 1], slotOf(this.slots, low, high));
   }
 
   private grow(): void {
-    const { keys, codes, used } = this;
-    this.keys = new Int32Array(2 * keys.length);
-    this.codes = new Float64Array(2 * codes.length);
-    this.used = new Uint8Array(2 * used.length);
-    for (let slot = 0; slot < used.length; slot++) {
-      if (used[slot]) this.put(keys[2 * slot]!, keys[2 * slot + 1]!, codes[slot]!);
+    const before = this.slots;
+    this.slots = new Int32Array(2 * before.length);
+    for (let slot = 0; slot < before.length; slot += SLOT_LENGTH) {
+      if (before[slot + 3] === 0) continue;
+      this.slots.set(before.subarray(slot, slot + SLOT_LENGTH), slotOf(this.slots, before[slot]!, before[slot + 1]!));
     }
   }
+}
+
+/** The slot that holds a key, or the free one that would. */
+function slotOf(slots: Int32Array, low: number, high: number): number {
+  const mask = slots.length - SLOT_LENGTH;
+  let slot = (Math.imul(low ^ high ^ (high >>> 15), 0x9e3779b1) >>> 6) & mask;
+  while ((slots[slot] !== low || slots[slot + 1] !== high) && slots[slot + 3] !== 0) slot = (slot + SLOT_LENGTH) & mask;
+  return slot;
 }

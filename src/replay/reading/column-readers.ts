@@ -30,9 +30,24 @@ export function numberReader(query: Query, column: number, kind: NumberKind): Co
   if (kind === "degrees") return read;
   return (chunk, out) => {
     read(chunk, out);
-    if (kind === "whole") for (let row = 0; row < out.length; row++) out[row] = wholeOrImpossible(out[row]!);
-    else for (let row = 0; row < out.length; row++) out[row] = wholeOrImpossible(toHundredths(out[row]!));
+    (kind === "whole" ? keepWhole : scaleToHundredths)(out);
   };
+}
+
+// Nearly every value passes the first test in these two, which is far cheaper than the full one.
+function keepWhole(values: Float64Array): void {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row]!;
+    if ((value & 0xffff) !== value) values[row] = wholeOrImpossible(value);
+  }
+}
+
+function scaleToHundredths(values: Float64Array): void {
+  for (let row = 0; row < values.length; row++) {
+    const scaled = values[row]! * 100;
+    const nearest = (scaled + 0.5) & 0xff_ffff;
+    values[row] = Math.abs(scaled - nearest) < 0.25 ? nearest : wholeOrImpossible(toHundredths(values[row]!));
+  }
 }
 
 /** Half the bytes of doubles, and whole already. */
@@ -94,16 +109,10 @@ export function codeReader(query: Query, column: number, codeOf: (text: string) 
   return (chunk, out) => {
     const words = chunk.words(bits, 2);
     let textAt: ((row: number) => string) | undefined;
-    for (let row = 0; row < out.length; row++) {
-      const slot = cache.slotOf(words[2 * row]!, words[2 * row + 1]!);
-      if (cache.has(slot)) {
-        out[row] = cache.codeAt(slot);
-        continue;
-      }
+    for (let row = cache.lookUp(words, 0, out); row < out.length; row = cache.lookUp(words, row, out)) {
       textAt ??= written === undefined ? (at) => String(chunk.doubles(bits)[at]) : chunk.texts(written);
       const text = textAt(row).replace(/\0+$/, "").trim().normalize();
-      out[row] = isMissingMark(text) ? Number.NaN : codeOf(text);
-      cache.add(words[2 * row]!, words[2 * row + 1]!, out[row]!);
+      cache.add(words[2 * row]!, words[2 * row + 1]!, isMissingMark(text) ? Number.NaN : codeOf(text));
     }
   };
 }

@@ -23,6 +23,8 @@ interface Times {
   seconds: Float64Array;
   /** 1 where `seconds` is an instant already, and not a wall time. */
   isInstant: Uint8Array;
+  /** Whether no column has been read into it yet. */
+  isEmpty: boolean;
 }
 
 /** Fills in the rows that have no time yet. */
@@ -32,24 +34,36 @@ const isTyped = (query: Query, column: number) => query.relation.columns[column]
 
 /** Takes what DuckDB can read by itself: a typed column, or text in the plain spelling. */
 function castTimes(query: Query, column: number, reading: TimeReading): TimesFiller {
+  const { type } = query.relation.columns[column]!;
   const text = `c${column}::VARCHAR`;
   const timestamp = isTyped(query, column)
-    ? `c${column}`
+    ? `c${column}${/_(S|MS|NS)$/.test(type) ? "::TIMESTAMP" : ""}`
     : `CASE WHEN ${text} LIKE '${PLAIN_TIME}' THEN TRY_CAST(${text} AS TIMESTAMP) END`;
-  const cast = query.select(`coalesce((epoch_us(${timestamp}) // 1000)::DOUBLE, 'NaN')`);
-  const isZoned = query.relation.columns[column]!.type.endsWith("TIME ZONE");
+  const cast = query.select(timestamp);
+  const isZoned = type.endsWith("TIME ZONE");
   const holdsInstants = isZoned && query.relation.namesTimeZone;
   if (isZoned && !holdsInstants) reading.sawUtcLabel = true;
 
-  return (chunk, { seconds, isInstant }) => {
-    const ms = chunk.doubles(cast);
-    for (let row = 0; row < ms.length; row++) {
-      if (Number.isNaN(ms[row]) || !Number.isNaN(seconds[row])) continue;
-      seconds[row] = Math.floor(ms[row]! / 1000);
+  const cells = new Float64Array(CHUNK_ROWS);
+  return (chunk, { seconds, isInstant, isEmpty }) => {
+    toSeconds(chunk.words(cast, 2), cells);
+    const nullRows = chunk.nullRows(cast);
+    for (const row of nullRows) cells[row] = Number.NaN;
+    if (nullRows.length < chunk.rows) reading.sawTimeOfDay = true;
+    if (isEmpty && !holdsInstants) return seconds.set(cells);
+    for (let row = 0; row < chunk.rows; row++) {
+      if (Number.isNaN(cells[row]) || !Number.isNaN(seconds[row])) continue;
+      seconds[row] = cells[row]!;
       if (holdsInstants) isInstant[row] = 1;
-      reading.sawTimeOfDay = true;
     }
   };
+}
+
+/** DuckDB holds a time as 64 bits of microseconds. Its own arithmetic on them costs as much as decoding the file. */
+function toSeconds(words: Int32Array, seconds: Float64Array): void {
+  for (let at = 0; at < words.length; at += 2) {
+    seconds[at >> 1] = Math.floor((words[at + 1]! * 0x1_0000_0000 + (words[at]! >>> 0)) / 1e6);
+  }
 }
 
 /** Parses every other spelling. `clockColumn` holds the time of day, where that is apart from the date. */
@@ -96,11 +110,14 @@ function timesReader(query: Query, { fields }: Layout, end: "pickup" | "dropoff"
     const cast = castTimes(query, column, reading);
     return isTyped(query, column) ? [cast] : [cast, parsedTimes(query, column, reading)];
   });
-  const times: Times = { seconds: new Float64Array(CHUNK_ROWS), isInstant: new Uint8Array(CHUNK_ROWS) };
+  const times: Times = { seconds: new Float64Array(CHUNK_ROWS), isInstant: new Uint8Array(CHUNK_ROWS), isEmpty: true };
   return (chunk: RawChunk): Times => {
     times.seconds.fill(Number.NaN);
     times.isInstant.fill(reading.utc ? 1 : 0);
-    for (const fill of fillers) fill(chunk, times);
+    for (const [index, fill] of fillers.entries()) {
+      times.isEmpty = index === 0;
+      fill(chunk, times);
+    }
     return times;
   };
 }
@@ -110,34 +127,51 @@ function readingsAt({ seconds, isInstant }: Times, row: number): number[] {
   return isInstant[row] ? [seconds[row]!] : readingsOf(seconds[row]!);
 }
 
+/** The wall times around the last trip that are at least a day from any clock change, and their offset. */
+interface Calm {
+  from: number;
+  to: number;
+  offsetSeconds: number;
+}
+
 /** Reads both ends together, since a time near a clock change is settled by the other end of its trip. */
 export function tripTimesReader(query: Query, layout: Layout, reading: TimeReading) {
   const readPickups = timesReader(query, layout, "pickup", reading);
   const readDropoffs = timesReader(query, layout, "dropoff", reading);
-  // The wall times around the last trip that are at least a day from any clock change, and their offset.
-  const calm = { from: 0, to: 0, offsetSeconds: 0 };
+  let calm: Calm = { from: 0, to: 0, offsetSeconds: 0 };
 
   return (chunk: RawChunk, pickupSeconds: Float64Array, durationSeconds: Float64Array): void => {
     const [pickups, dropoffs] = [readPickups(chunk), readDropoffs(chunk)];
-    for (let row = 0; row < chunk.rows; row++) {
-      const pickup = pickups.seconds[row]!;
-      const dropoff = dropoffs.seconds[row]!;
-      const isCalm = pickup >= calm.from && pickup < calm.to && !(dropoff < calm.from || dropoff >= calm.to);
-      if (isCalm && pickups.isInstant[row] === dropoffs.isInstant[row]) {
-        pickupSeconds[row] = pickups.isInstant[row] ? pickup : pickup - calm.offsetSeconds;
-        durationSeconds[row] = dropoff - pickup;
-        continue;
-      }
+    for (let row = 0; ; row++) {
+      row = readWhileCalm(row, calm, pickups, dropoffs, pickupSeconds, durationSeconds);
+      if (row === chunk.rows) return;
       const [start, end] = shortestTrip(readingsAt(pickups, row), readingsAt(dropoffs, row));
       pickupSeconds[row] = start;
       durationSeconds[row] = end - start;
       if (Number.isNaN(start)) continue;
       const span = clockSpanAt(start);
-      Object.assign(calm, {
-        from: span.start + DAY_SECONDS,
-        to: span.end - DAY_SECONDS,
-        offsetSeconds: span.offsetSeconds,
-      });
+      calm = { from: span.start + DAY_SECONDS, to: span.end - DAY_SECONDS, offsetSeconds: span.offsetSeconds };
     }
   };
+}
+
+/** Gives the first row that needs more thought. As a closure, it would be compiled anew for each file. */
+function readWhileCalm(
+  first: number,
+  { from, to, offsetSeconds }: Calm,
+  { seconds: pickups, isInstant: isPickupInstant }: Times,
+  { seconds: dropoffs, isInstant: isDropoffInstant }: Times,
+  pickupSeconds: Float64Array,
+  durationSeconds: Float64Array,
+): number {
+  let row = first;
+  for (; row < pickupSeconds.length; row++) {
+    const pickup = pickups[row]!;
+    const dropoff = dropoffs[row]!;
+    if (!(pickup >= from && pickup < to) || dropoff < from || dropoff >= to) break;
+    if (isPickupInstant[row] !== isDropoffInstant[row]) break;
+    pickupSeconds[row] = isPickupInstant[row] ? pickup : pickup - offsetSeconds;
+    durationSeconds[row] = dropoff - pickup;
+  }
+  return row;
 }
