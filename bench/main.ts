@@ -19,6 +19,8 @@ import { copiesOf, inventedMonth, repeatedCsv, rowsOf, withDrivers } from "./str
 const FULL_SPEED_BROKER = ["-XX:TieredStopAtLevel=4", "-Xms1g", "-Xmx1g"];
 /** As many as a real month of 2013 has. */
 const CSV_ROWS = 14_700_000;
+/** In one month, both sides spend much of their time warming up. */
+const DRIVEN_MONTHS = 3;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -52,7 +54,9 @@ const wide = once(async () => {
   const repeats = Math.round(month.trips / (await rowsOf(flags.wide!)));
   return streamOf(await copiesOf(at("wide"), flags.wide!, copies, repeats));
 });
-const driven = once(async () => streamOf([await withDrivers(at("drivers"), month.files[0]!)]));
+const driven = once(async () =>
+  streamOf(await copiesOf(at("driven"), [await withDrivers(at("drivers"), month.files[0]!)], DRIVEN_MONTHS)),
+);
 const csv = once(() => repeatedCsv(at("csv"), flags.csv!, CSV_ROWS));
 const built = once(buildKafkaStreams);
 let broker: LocalKafka | undefined;
@@ -81,7 +85,10 @@ const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
   },
   async memory() {
     const { files } = await long();
-    figures.add("three months: peak MB", (await timeNode(HAILSTREAM, "run", ...files.slice(0, 3))).megabytes);
+    const three = await timeNode(HAILSTREAM, "run", ...files.slice(0, 3));
+    const all = await timeNode(HAILSTREAM, "run", ...files);
+    figures.add("three months: peak MB", three.megabytes);
+    figures.add("long, embedded: % more memory than three months", (100 * all.megabytes) / three.megabytes - 100);
   },
   disk: async () => figures.add("long, embedded: MB left in --data", await megabytesAfter(await long(), at("data"))),
   csv:

@@ -70,7 +70,7 @@ export async function copiesOf(folder: string, months: string[], copies: number,
   return files;
 }
 
-/** The month with an invented driver on each trip. */
+/** A month with an invented driver on each trip. */
 export function withDrivers(folder: string, month: string): Promise<string> {
   const query = `SELECT * EXCLUDE (file_row_number), upper(md5((hash(file_row_number) % ${DRIVERS})::VARCHAR)) AS hack_license
     FROM read_parquet(${sqlText(month)}, file_row_number = true)`;
