@@ -2,7 +2,7 @@ import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { promisify } from "node:util";
 
 export const HAILSTREAM = "dist/src/cli/main.js";
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const REPORT_PEAK = new URL("report-peak.js", import.meta.url).href;
 const env = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(HAILSTREAM_|KAFKA_|SCHEMA_)/.test(name))),
   HAILSTREAM_OFFLINE: "1",

@@ -120,7 +120,7 @@ export function forwardDriverTrips(task: Task, idleBy: IdleBy): Combiner {
         ids,
         block.texts[idleBy],
         task.partitions,
-        0,
+        task.input.partition,
       )) {
         for (let start = 0; start < all.length; start += MAX_FORWARDED_TRIPS) {
           const trips = all.subarray(start, start + MAX_FORWARDED_TRIPS);

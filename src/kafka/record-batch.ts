@@ -120,6 +120,30 @@ function unpack(codec: keyof typeof CODECS, stored: Buffer): Promise<Buffer | un
     .catch((error) => (error instanceof UndecodableError ? undefined : Promise.reject(error)));
 }
 
+/**
+ * A record that makes its key and value when they are asked for. Ingest never asks for the key, and a value that is
+ * made late dies young, where thousands of waiting ones would be copied at every garbage collection.
+ */
+class FetchedRecord implements LogRecord {
+  constructor(
+    readonly offset: number,
+    readonly timestampMs: number,
+    private readonly body: Buffer,
+    private readonly keyAt: number,
+    private readonly keyBytes: number,
+    private readonly valueAt: number,
+    private readonly valueBytes: number,
+  ) {}
+
+  get key(): string | null {
+    return this.keyBytes < 0 ? null : this.body.toString("utf8", this.keyAt, this.keyAt + this.keyBytes);
+  }
+
+  get value(): Buffer | null {
+    return this.valueBytes < 0 ? null : this.body.subarray(this.valueAt, this.valueAt + this.valueBytes);
+  }
+}
+
 /** Adds a batch's records from `fromOffset` on to a list, and gives their unpacked size. Values are views, not copies. */
 export async function appendRecords(
   { bytes, endOffset }: RecordBatch,
@@ -144,12 +168,11 @@ export async function appendRecords(
 
   let at = 0;
   const readVarint = (): number => {
-    let value = 0;
-    for (let scale = 1; ; scale *= 128) {
-      const byte = body[at++]!;
-      value += (byte & 0x7f) * scale;
-      if (!(byte & 0x80)) return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
-    }
+    const first = body[at++]!;
+    if (first < 0x80) return (first >>> 1) ^ -(first & 1);
+    let size = (first & 0x7f) >>> 1;
+    for (let scale = 64; body[at - 1]! >= 0x80; scale *= 128) size += (body[at++]! & 0x7f) * scale;
+    return first & 1 ? -size - 1 : size;
   };
   for (let index = 0; index < count; index++) {
     const end = readVarint() + at++;
@@ -157,11 +180,11 @@ export async function appendRecords(
     const offset = baseOffset + readVarint();
     if (offset >= fromOffset) {
       const keyBytes = readVarint();
-      const key = keyBytes < 0 ? null : body.toString("utf8", at, at + keyBytes);
+      const keyAt = at;
       at += Math.max(keyBytes, 0);
       const valueBytes = readVarint();
-      const value = valueBytes < 0 ? null : body.subarray(at, at + valueBytes);
-      records.push({ offset, timestampMs: baseTimestampMs + (isAppendTime ? 0 : timestampDeltaMs), key, value });
+      const timestampMs = baseTimestampMs + (isAppendTime ? 0 : timestampDeltaMs);
+      records.push(new FetchedRecord(offset, timestampMs, body, keyAt, keyBytes, at, valueBytes));
     }
     at = end;
   }

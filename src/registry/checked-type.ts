@@ -69,21 +69,10 @@ class ViewedBytes extends avro.types.BytesType {
   }
 }
 
-/** Most fields of a trip are optional, and avsc's way through a union took a fifth of the time for single trips. */
-class Optional extends avro.types.UnwrappedUnionType {
-  _read(tap: Tap): unknown {
-    const branch = tap.buf[tap.pos++];
-    if (branch === 0) return null;
-    if (branch !== 2) throw new Error(DOES_NOT_FIT);
-    return (this.types[1] as unknown as Readable)._read(tap);
-  }
-}
-
 /** The avsc type of one of our own schemas, safe on any bytes. */
 export function checkedType(schema: string): avro.Type {
   return avro.Type.forSchema(JSON.parse(schema), {
     typeHook(node, options) {
-      if (Array.isArray(node) && node.length === 2 && node[0] === "null") return new Optional(node, options);
       const { type } = node as { type?: unknown };
       if (type === "bytes") return new ViewedBytes();
       if (type === "array") return new CheckedArray(node, options);

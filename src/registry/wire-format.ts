@@ -30,7 +30,7 @@ export async function openCodecs(registry: Registry, prefix: string, topics: Top
     let codec = codecs.get(topic.name);
     if (!codec) {
       const index = topics.findIndex(({ name }) => name === topic.name);
-      codec = avroCodec(registry, ids[index]!, schemas[index]!.schema);
+      codec = avroCodec(registry, ids[index]!, schemas[index]!.schema, topic);
       codecs.set(topic.name, codec);
     }
     return codec as Codec<Value>;
@@ -101,9 +101,10 @@ function refusing(cause: string): Reader {
   };
 }
 
-function avroCodec(registry: Registry, ownId: number, ownSchema: string): Codec<unknown> {
+function avroCodec(registry: Registry, ownId: number, ownSchema: string, topic: Topic<unknown>): Codec<unknown> {
   const type = checkedType(ownSchema);
-  const readers = new Map<number, Reader>([[ownId, ownReader(type)]]);
+  const readOwn = ownReader(type);
+  const readers = new Map<number, Reader>();
 
   async function learn(id: number, signal: AbortSignal): Promise<Reader> {
     // No registry has a negative id, but one might call the question invalid, which looks like an outage.
@@ -121,6 +122,7 @@ function avroCodec(registry: Registry, ownId: number, ownSchema: string): Codec<
       if (bytes.length < HEADER_BYTES || bytes[0] !== 0) throw new UndecodableError("not in the Confluent wire format");
       if (bytes.length > MAX_RECORD_MB * 2 ** 20) throw new UndecodableError(`the record has over ${MAX_RECORD_MB} MB`);
       const id = bytes.readInt32BE(1);
+      if (id === ownId) return topic.decodeQuickly?.(bytes, HEADER_BYTES) ?? readOwn(bytes);
       const reader = readers.get(id);
       if (reader) return reader(bytes);
       return learn(id, signal).then((learned) => {

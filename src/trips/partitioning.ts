@@ -14,11 +14,15 @@ export function splitById(
   partitions: number,
   elsewhere: number,
 ): Map<number, Uint16Array> {
+  const unsplit = new Map(trips.length > 0 ? [[elsewhere, trips]] : []);
+  if (partitions === 1) return unsplit;
   const partitionOfCode = partitionsOfIds.get(ids) ?? [];
   partitionsOfIds.set(ids, partitionOfCode);
   while (partitionOfCode.length < ids.length)
     partitionOfCode.push(partitionOfKey(ids[partitionOfCode.length]!, partitions));
 
+  // So it is in ingest, wherever the producer has used the same partitioner.
+  if (partitionOfCode.every((partition) => partition === elsewhere)) return unsplit;
   const lists: number[][] = Array.from({ length: partitions }, () => []);
   for (let at = 0; at < trips.length; at++) {
     const code = codes[trips[at]!]!;

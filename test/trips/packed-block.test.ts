@@ -6,39 +6,12 @@ import { BLOCK_CAPACITY, TripBlock } from "../../src/trips/block.ts";
 import { packBlock, unpackBlock } from "../../src/trips/packed-block.ts";
 import { packWholeNumbers, unpackColumn } from "../../src/trips/packed-column.ts";
 import { tripAt } from "../../src/trips/single-trips.ts";
-import { PAYMENTS, SERVICES } from "../../src/trips/trip.ts";
 import { topics } from "../../topologies/topics.ts";
+import { anyTrip } from "../support/any-trip.ts";
 import { startFlow } from "../support/flow.ts";
 import { blockOf, tripWith } from "../support/single-trips.ts";
 
 const MISSING = Number.NaN;
-const time = fc.integer({ min: -(2 ** 32), max: 2 ** 32 }).map((seconds) => seconds * 1000);
-const degrees = fc.option(fc.double({ min: -180, max: 180, noNaN: true }));
-const id = fc.option(fc.constantFrom("A", "B02510", "Ü", "=1+1"));
-const whole = (limit) => fc.option(fc.integer({ min: -limit, max: limit }));
-
-const anyTrip = fc.record({
-  service: fc.constantFrom(...SERVICES),
-  pickupTime: time,
-  dropoffTime: fc.option(time),
-  pickupZone: whole(265),
-  dropoffZone: whole(100),
-  pickupLongitude: degrees,
-  pickupLatitude: degrees,
-  dropoffLongitude: degrees,
-  dropoffLatitude: degrees,
-  driver: id,
-  taxi: id,
-  vendor: id,
-  base: id,
-  passengers: whole(1),
-  miles: fc.option(fc.nat(50_000).map((centimiles) => centimiles / 100)),
-  rateCode: whole(0),
-  payment: fc.option(fc.constantFrom(...PAYMENTS)),
-  fareCents: whole(30_000),
-  tipCents: whole(500_000),
-  totalCents: whole(999_999_999),
-});
 
 describe("a packed column", () => {
   it.each([
