@@ -6,10 +6,11 @@ import { anyPeriod, cleaner } from "../src/trips/cleaning.ts";
 import { LocatedBlock, needsOutlines } from "../src/trips/located-block.ts";
 import { unpackBlock } from "../src/trips/packed-block.ts";
 import { BlockBuilder } from "../src/trips/single-trips.ts";
-import { FINDINGS, isIdTooLong, MAX_ID_BYTES } from "../src/trips/trip.ts";
+import { FINDINGS } from "../src/trips/trip.ts";
 import { combineBoroughs } from "./boroughs.ts";
 import type { Context } from "./context.ts";
 import { forwardDriverTrips } from "./drivers.ts";
+import { idGuard } from "./live-ids.ts";
 import { combinePairs } from "./pairs.ts";
 import { combineRejections } from "./rejections.ts";
 import { combineStats } from "./stats.ts";
@@ -18,6 +19,7 @@ import { topics } from "./topics.ts";
 /** Locates and cleans trips, and hands them to each topology's combiner. */
 export const ingest = topology<Context>("ingest", {
   reads: [topics.tripBlocks, topics.trips],
+  keeps: ({ topic }) => (topic === topics.trips.name ? [topics.liveIds] : []),
   start(task, { rules, idleBy, locator }) {
     const rejections = combineRejections(task);
     const combiners = [
@@ -53,11 +55,11 @@ export const ingest = topology<Context>("ingest", {
     });
 
     const singles = new BlockBuilder();
+    const objectionTo = task.input.topic === topics.trips.name ? idGuard(task, idleBy) : undefined;
     let period = anyPeriod();
     task.on(topics.trips, (trip, record) => {
-      if (isIdTooLong(trip.driver) || isIdTooLong(trip.taxi) || isIdTooLong(trip.vendor) || isIdTooLong(trip.base)) {
-        return refuse(new Error(`an id has over ${MAX_ID_BYTES} bytes`), record);
-      }
+      const objection = objectionTo!(trip);
+      if (objection) return refuse(new Error(objection), record);
       if (singles.isEmpty) period = anyPeriod();
       const pickupSeconds = trip.pickupTime / 1000;
       const isStray = pickupSeconds < period.earliest || pickupSeconds > period.latest;

@@ -5,7 +5,8 @@ import { DAYPART_OF_WEEK_HOUR, DAYPARTS } from "../src/trips/dayparts.ts";
 import { SERVICES } from "../src/trips/trip.ts";
 import { ZONE_OF_PLACE } from "../src/zones/places.ts";
 import type { Combiner } from "./context.ts";
-import type { PairDelta, PairFrequency } from "./records.ts";
+import type { PairDelta } from "./internal-records.ts";
+import type { PairFrequency } from "./records.ts";
 import { topics } from "./topics.ts";
 
 const PAIRS = ZONE_SLOTS * ZONE_SLOTS;

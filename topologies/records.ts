@@ -1,32 +1,17 @@
-// The values of the topics, as `schemas/` describes them.
+// The values of the result topics, as `schemas/` describes them.
 
 import type { Sums } from "../src/statistics/measures.ts";
 import type { Dimensions } from "../src/statistics/views.ts";
 import type { Daypart } from "../src/trips/dayparts.ts";
-import type { PackedColumn } from "../src/trips/packed-column.ts";
 import type { Rule } from "../src/trips/rules.ts";
 import type { Service, TripFields } from "../src/trips/trip.ts";
 import type { Borough } from "../src/zones/boroughs.ts";
-
-export interface PairDelta {
-  cells: number[];
-  trips: number[];
-}
 
 export interface PairFrequency {
   pickupZone: number;
   dropoffZone: number;
   trips: number;
   breakdown: { service: Service; daypart: Daypart; trips: number }[];
-}
-
-export interface DriverTrips {
-  trips: number;
-  drivers: string[];
-  driver: PackedColumn;
-  pickupSeconds: PackedColumn;
-  durationSeconds: PackedColumn;
-  dropoffBorough: PackedColumn;
 }
 
 export interface DriverUtilization {
@@ -59,11 +44,6 @@ export interface BoroughWait extends WaitDelta {
   meanWaitSeconds: number;
 }
 
-export interface BoroughDelta {
-  trips: BoroughTrips[];
-  waits: WaitDelta[];
-}
-
 export type RejectedTrip = { [Field in keyof TripFields]: TripFields[Field] | null } & {
   file: string;
   row: number;
@@ -83,18 +63,6 @@ export interface TripStats extends Sums {
   view: string;
   service: Service;
   dimensions: Partial<Dimensions>;
-}
-
-export interface CubeDelta {
-  cube: string;
-  entries: Buffer;
-  texts: string[];
-}
-
-export interface StatDelta {
-  cubes: CubeDelta[];
-  counts: Record<string, number>;
-  examples: RejectedTrips[];
 }
 
 export interface TripPath {
@@ -120,22 +88,4 @@ export interface Replay {
   finished: boolean;
   startedAt: number;
   updatedAt: number;
-}
-
-export interface ReplayFile {
-  replay: string;
-  index: number;
-  source: string;
-  name: string;
-  hash: string;
-  service: Service;
-  month: string | null;
-  from: string | null;
-  to: string | null;
-  reading: string[];
-}
-
-export interface OutlinePart {
-  parts: number;
-  bytes: Buffer;
 }

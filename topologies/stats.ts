@@ -8,7 +8,8 @@ import type { Task } from "../src/stream/task-api.ts";
 import { topology } from "../src/stream/topology.ts";
 import { BLOCK_CAPACITY, Dictionary } from "../src/trips/block.ts";
 import type { Combiner } from "./context.ts";
-import type { CubeDelta, TripStats } from "./records.ts";
+import type { CubeDelta } from "./internal-records.ts";
+import type { TripStats } from "./records.ts";
 import { firstExamples } from "./rejections/examples.ts";
 import { topics } from "./topics.ts";
 

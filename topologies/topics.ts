@@ -1,7 +1,9 @@
 import type { Plan } from "../src/routes/plan.ts";
 import type { Topic } from "../src/stream/topic.ts";
 import type { PackedBlock } from "../src/trips/packed-block.ts";
+import { decodeTripQuickly } from "../src/trips/quick-decoding.ts";
 import type { Trip } from "../src/trips/trip.ts";
+import type * as internal from "./internal-records.ts";
 import type * as records from "./records.ts";
 
 const PARTITIONED = true;
@@ -18,14 +20,14 @@ function table<Value>(name: string, schema: string, partitioned: boolean): Topic
 
 export const topics = {
   // The two ways in.
-  trips: queue<Trip>("trips", "Trip", PARTITIONED),
+  trips: { ...queue<Trip>("trips", "Trip", PARTITIONED), decodeQuickly: decodeTripQuickly } as Topic<Trip>,
   tripBlocks: queue<PackedBlock>("trip-blocks", "TripBlock", PARTITIONED),
 
   // Between the topologies.
-  pairDeltas: queue<records.PairDelta>("pair-deltas", "PairDelta", PARTITIONED),
-  driverTrips: queue<records.DriverTrips>("driver-trips", "DriverTrips", PARTITIONED),
-  boroughDeltas: queue<records.BoroughDelta>("borough-deltas", "BoroughDelta", SINGLE),
-  statDeltas: queue<records.StatDelta>("stat-deltas", "StatDelta", SINGLE),
+  pairDeltas: queue<internal.PairDelta>("pair-deltas", "PairDelta", PARTITIONED),
+  driverTrips: queue<internal.DriverTrips>("driver-trips", "DriverTrips", PARTITIONED),
+  boroughDeltas: queue<internal.BoroughDelta>("borough-deltas", "BoroughDelta", SINGLE),
+  statDeltas: queue<internal.StatDelta>("stat-deltas", "StatDelta", SINGLE),
 
   // Results.
   pairFrequency: table<records.PairFrequency>("pair-frequency", "PairFrequency", PARTITIONED),
@@ -46,6 +48,7 @@ export const topics = {
   } as Topic<records.RejectedTrips>,
 
   // What a namespace knows of itself.
-  replayFiles: table<records.ReplayFile>("replay-files", "ReplayFile", SINGLE),
-  outlines: table<records.OutlinePart>("outlines", "OutlinePart", SINGLE),
+  replayFiles: table<internal.ReplayFile>("replay-files", "ReplayFile", SINGLE),
+  liveIds: table<internal.LiveId>("live-ids", "LiveId", PARTITIONED),
+  outlines: table<internal.OutlinePart>("outlines", "OutlinePart", SINGLE),
 };

@@ -9,7 +9,7 @@ import type { NamespaceRequest } from "../jobs/opening.ts";
 import type { Location } from "../namespace/location.ts";
 import { namespaceFault } from "../namespace/names.ts";
 import type { WantedSettings } from "../namespace/settings.ts";
-import { DEFAULT_URL } from "../server/address.ts";
+import { DEFAULT_URL } from "../server-address.ts";
 import { parseRules, type Rule } from "../trips/rules.ts";
 import { IDLE_BY, type IdleBy } from "../trips/trip.ts";
 
@@ -43,9 +43,16 @@ function namespaceName(text: string): string {
   return text;
 }
 
-export function webAddress(text: string): string {
-  if (text === "" || (/^https?:\/\//i.test(text) && URL.canParse(text))) return text;
-  throw new InvalidArgumentError("Give an address that begins with http:// or https://.");
+/** Commander's own error would repeat the address, and with it any password. */
+function webAddress(flag: string): (text: string) => string {
+  return (text) => {
+    // An @ after the host is the end of a password that held a / or a #.
+    const isSound = /^https?:\/\/[^/?#]*([/?#][^@]*)?$/i.test(text) && URL.canParse(text);
+    if (text === "" || isSound) return text;
+    throw new InputError(
+      `${flag} is not a usable address: begin it with http:// or https://, and percent-encode special characters in a password.`,
+    );
+  };
 }
 
 export interface LocationFlags {
@@ -89,7 +96,7 @@ export function addLocationFlags(command: Command): Command {
     .addOption(
       new Option("--mirror <url>", "download months and outlines from here, not from TLC")
         .env("HAILSTREAM_MIRROR")
-        .argParser(webAddress),
+        .argParser(webAddress("--mirror")),
     )
     .option("--offline", "download no trips and no outlines (env: HAILSTREAM_OFFLINE)");
 }
@@ -142,7 +149,7 @@ export function addResultsFlags(command: Command): Command {
   return addLocationFlags(command).option(
     "--url <url>",
     `ask this running server (default without --data or --brokers: ${DEFAULT_URL})`,
-    webAddress,
+    webAddress("--url"),
   );
 }
 

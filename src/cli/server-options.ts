@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Serving } from "../jobs/serve-job.ts";
-import { DEFAULT_HOST, DEFAULT_PORT } from "../server/address.ts";
+import { DEFAULT_HOST, DEFAULT_PORT } from "../server-address.ts";
 import { print } from "../terminal/text.ts";
 import { downloadOptionsOf, type LocationFlags, wholeNumber } from "./options.ts";
 

@@ -13,7 +13,12 @@ export class Draft {
   readonly removed: SegmentRef[] = [];
 
   constructor(base: Catalogue) {
-    this.catalogue = { ...base, topics: { ...base.topics }, groups: structuredClone(base.groups) };
+    this.catalogue = {
+      ...base,
+      commits: base.commits + 1,
+      topics: { ...base.topics },
+      groups: structuredClone(base.groups),
+    };
   }
 
   createTopic(spec: TopicSpec): void {

@@ -19,9 +19,10 @@ import {
   type Writer,
 } from "../stream/log.ts";
 import { Draft, partitionIn, topicIn } from "./draft.ts";
+import { damaged } from "./failures.ts";
 import { bytesOf, compacted, needsCompaction, type SegmentRef } from "./partition.ts";
 import { decodeSegment } from "./segment.ts";
-import { type Catalogue, damaged, Storage } from "./storage.ts";
+import { type Catalogue, Storage } from "./storage.ts";
 
 const MAX_READ_BYTES = 2 * 2 ** 20;
 const MAX_UNREAD_BYTES = 8 * 2 ** 20;
@@ -59,6 +60,11 @@ export class EmbeddedLog implements Log {
 
   async topicNames(): Promise<string[]> {
     return Object.keys(this.catalogue.topics);
+  }
+
+  /** Nobody can delete a topic here. */
+  async pinTopics(): Promise<Record<string, string>> {
+    return {};
   }
 
   async openWriter(id: string): Promise<Writer> {

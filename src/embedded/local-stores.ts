@@ -6,7 +6,7 @@ import type { LocalStores } from "../stream/local-stores.ts";
 import type { TopicSpec, Writer } from "../stream/log.ts";
 import { NEVER, readToEnd } from "../stream/reading.ts";
 import { EmbeddedLog } from "./embedded-log.ts";
-import { FolderHeldError, UnwritableFolderError } from "./storage.ts";
+import { FolderHeldError, UnwritableFolderError } from "./failures.ts";
 
 /** The offsets that the copies reach in Kafka are kept as this group's. */
 const REACHED = "reached";

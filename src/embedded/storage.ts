@@ -1,13 +1,14 @@
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { ClassicLevel } from "classic-level";
-import { codeOf, InputError, messageOf } from "../errors.ts";
+import { assertKnownFormat, FORMAT } from "../format.ts";
 import type { TopicSpec } from "../stream/log.ts";
+import { damaged, explain } from "./failures.ts";
 import type { Partition, SegmentRef } from "./partition.ts";
+import { type Receipt, ReceiptFile } from "./receipt.ts";
 import { isIntact } from "./segment.ts";
 import { SegmentFiles } from "./segment-files.ts";
 
-const FORMAT = 1;
 /**
  * Every commit writes this key. It sorts beside the newest segments: before the oldest, it would make each new
  * LevelDB file overlap all the others, and each compaction rewrite them all.
@@ -22,14 +23,12 @@ const CACHE_BYTES = 16 * 2 ** 20;
  */
 export interface Catalogue {
   format: number;
+  commits: number;
   nextSegmentId: number;
   topics: Record<string, { spec: TopicSpec; partitions: Partition[] }>;
   /** Committed offsets by group, topic and partition. */
   groups: Record<string, Record<string, number[]>>;
 }
-
-export class FolderHeldError extends InputError {}
-export class UnwritableFolderError extends InputError {}
 
 const segmentKey = (id: number) => `segment/${String(id).padStart(16, "0")}`;
 
@@ -42,14 +41,21 @@ export class Storage {
   private constructor(
     private readonly db: ClassicLevel<string, Buffer>,
     private readonly durable: boolean,
+    private readonly receiptFile: ReceiptFile,
+    private readonly receipt: Receipt | undefined,
   ) {
     this.files = new SegmentFiles(join(db.location, "segments"), durable);
   }
 
   /** A `durable` commit waits for the disk, and so outlasts a power cut. */
   static async open(folder: string, durable: boolean): Promise<Storage> {
+    const receiptFile = new ReceiptFile(folder);
+    const receipt = await receiptFile.read();
+    // Opening rewrites some of LevelDB's files, which a newer format may not even have.
+    if (receipt) assertKnownFormat(receipt.format, folder);
     // Most values are replaced within seconds, so compressing them does not pay.
     const db = new ClassicLevel<string, Buffer>(folder, {
+      createIfMissing: !receipt,
       valueEncoding: "buffer",
       compression: false,
       writeBufferSize: 8 * 2 ** 20,
@@ -57,12 +63,14 @@ export class Storage {
       maxOpenFiles: 74,
     });
     await db.open().catch((error) => Promise.reject(explain(folder, error.cause ?? error)));
-    return new Storage(db, durable);
+    return new Storage(db, durable, receiptFile, receipt);
   }
 
   /** Gives the last commit's catalogue, and removes the files that it does not name. */
   async recover(): Promise<Catalogue> {
     const catalogue = await this.readCatalogue();
+    const lostCommits = (this.receipt?.commits ?? 0) - catalogue.commits;
+    if (lostCommits > 0) throw damaged(this.folder, `its last ${lostCommits === 1 ? "commit is" : "commits are"} gone`);
     const refs = Object.values(catalogue.topics).flatMap(({ partitions }) => partitions.flatMap((one) => one.segments));
     await this.explained(this.files.keepOnly(refs.map(({ id }) => id)));
     return catalogue;
@@ -72,15 +80,11 @@ export class Storage {
     const stored = await this.explained(this.db.get(CATALOGUE_KEY));
     if (!stored) {
       if ((await this.db.keys({ limit: 1 }).all()).length > 0) throw damaged(this.folder, "its catalogue is gone");
-      return { format: FORMAT, nextSegmentId: 0, topics: {}, groups: {} };
+      return { format: FORMAT, commits: 0, nextSegmentId: 0, topics: {}, groups: {} };
     }
     if (!isIntact(stored)) throw damaged(this.folder, "its catalogue fails its checksum");
     const catalogue: Catalogue = JSON.parse(stored.toString("utf8", 4));
-    if (catalogue.format > FORMAT) {
-      throw new InputError(
-        `${this.folder} has format ${catalogue.format}, and this hailstream reads up to format ${FORMAT}: upgrade hailstream.`,
-      );
-    }
+    assertKnownFormat(catalogue.format, this.folder);
     return catalogue;
   }
 
@@ -107,6 +111,7 @@ export class Storage {
     for (const { id, isFile } of removed) if (!isFile) batch.del(segmentKey(id));
     await this.explained(batch.write({ sync: this.durable }));
 
+    if (this.durable) await this.explained(this.receiptFile.write(catalogue));
     await this.explained(this.files.remove(removed.filter(({ isFile }) => isFile).map(({ id }) => id)));
     for (const [{ id }, segment] of added) {
       this.cache.set(id, segment);
@@ -126,7 +131,7 @@ export class Storage {
   /** LevelDB frees the space of deleted segments only when it compacts, so a folder that stays is compacted now. */
   async close(): Promise<void> {
     if (this.durable && this.db.status === "open") await this.db.compactRange("a", "z");
-    await this.db.close();
+    await Promise.all([this.db.close(), this.receiptFile.close()]);
   }
 
   private explained<Result>(work: Promise<Result>): Promise<Result> {
@@ -137,27 +142,4 @@ export class Storage {
     this.cachedBytes -= this.cache.get(id)?.length ?? 0;
     this.cache.delete(id);
   }
-}
-
-export function damaged(folder: string, cause: string): Error {
-  return new Error(
-    `The log in ${folder} is damaged (${cause}): restore it from a copy, or delete it and replay again.`,
-  );
-}
-
-function explain(folder: string, error: unknown): Error {
-  const cause = messageOf(error);
-  if (codeOf(error) === "LEVEL_LOCKED") {
-    return new FolderHeldError(`${folder} is in use by another process: stop that one, or ask its server with --url.`);
-  }
-  if (codeOf(error) === "LEVEL_CORRUPTION") return damaged(folder, cause);
-  if (/no space left|quota exceeded/i.test(cause)) {
-    return new Error(`The disk that holds ${folder} is full: free some space and run the same command again.`);
-  }
-  if (/permission denied|read-only file system|not a directory|EEXIST|ENOENT/i.test(cause)) {
-    return new UnwritableFolderError(
-      `${folder} cannot be written (${cause}): give --data a folder that you may write to.`,
-    );
-  }
-  return new Error(`The log in ${folder} cannot be used (${cause}): check the disk and run the same command again.`);
 }

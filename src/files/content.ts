@@ -1,35 +1,10 @@
 import { createReadStream } from "node:fs";
-import { pipeline, type Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { InputError } from "../errors.ts";
+import { assertModestExpansion } from "./expansion.ts";
 import { isGzip, unreadableFileError } from "./read.ts";
 
 const CHUNK_BYTES = 2 ** 18;
-/** Trips pack about sixfold. Past these two, an archive is built to fill the disk. */
-const MAX_EXPANSION = 200;
-const ALWAYS_ALLOWED_BYTES = 64 * 2 ** 20;
-
-/** Passes on what comes out of an archive of `packedBytes`, up to the limit on expansion. */
-export async function* unpacked(
-  stream: Readable,
-  packedBytes: number,
-  shownName: string,
-  soFar = { bytes: 0 },
-): AsyncGenerator<Buffer> {
-  try {
-    for await (const chunk of stream) {
-      soFar.bytes += chunk.length;
-      if (soFar.bytes > Math.max(ALWAYS_ALLOWED_BYTES, packedBytes * MAX_EXPANSION)) {
-        throw new InputError(
-          `${shownName} unpacks to over ${MAX_EXPANSION} times its size, which no trip file does: unpack it yourself if you trust it.`,
-        );
-      }
-      yield chunk;
-    }
-  } catch (error) {
-    throw unreadableFileError(shownName, error);
-  }
-}
 
 /** A file's content, unpacked if it is gzipped. It can be read any number of times. */
 export interface Content {
@@ -41,17 +16,27 @@ export interface Content {
   chunks(): AsyncGenerator<Buffer>;
 }
 
-export async function openContent(path: string, storedBytes: number, shownName: string): Promise<Content> {
-  const stored = () => createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  const storedHead = await headOf(unpacked(stored(), storedBytes, shownName));
+export async function openContent(path: string, shownName: string): Promise<Content> {
+  const storedHead = await headOf(chunksOf(path, false, shownName));
   const gzipped = isGzip(storedHead);
-  const chunks = () =>
-    unpacked(
-      gzipped ? pipeline(stored(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : stored(),
-      storedBytes,
-      shownName,
-    );
+  const chunks = () => chunksOf(path, gzipped, shownName);
   return { path, shownName, gzipped, head: gzipped ? await headOf(chunks()) : storedHead, chunks };
+}
+
+async function* chunksOf(path: string, gzipped: boolean, shownName: string): AsyncGenerator<Buffer> {
+  const stored = createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const gunzip = gzipped ? pipeline(stored, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : undefined;
+  let bytes = 0;
+  try {
+    for await (const chunk of gunzip ?? stored) {
+      bytes += chunk.length;
+      // Against what has been read so far, so that a large bomb is refused as quickly as a small one.
+      if (gunzip) assertModestExpansion(gunzip.bytesWritten, bytes, shownName);
+      yield chunk;
+    }
+  } catch (error) {
+    throw unreadableFileError(shownName, error);
+  }
 }
 
 async function headOf(chunks: AsyncIterable<Buffer>): Promise<Buffer> {

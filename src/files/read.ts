@@ -1,4 +1,4 @@
-import { readFile } from "node:fs/promises";
+import { readFile, stat } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
 import { codeOf, InputError, messageOf } from "../errors.ts";
 
@@ -10,6 +10,10 @@ export function isGzip(head: Uint8Array): boolean {
 
 export function emptyFileError(name: string): InputError {
   return new InputError(`${name} is empty: export or download it again.`);
+}
+
+function tooLargeError(name: string): InputError {
+  return new InputError(`${name} holds over ${MAX_WHOLE_FILE_BYTES / 2 ** 20} MB: check that it is the right file.`);
 }
 
 /** Turns the error of opening or unpacking a file into a sentence. */
@@ -25,10 +29,7 @@ export function unreadableFileError(name: string, error: unknown): InputError {
     case "EISDIR":
       return new InputError(`${name} is a folder: name a file in it.`);
     case "ERR_BUFFER_TOO_LARGE":
-    case "ERR_FS_FILE_TOO_LARGE":
-      return new InputError(
-        `${name} holds over ${MAX_WHOLE_FILE_BYTES / 2 ** 20} MB: check that it is the right file.`,
-      );
+      return tooLargeError(name);
     case "Z_BUF_ERROR":
     case "Z_DATA_ERROR":
       return new InputError(`${name} is a cut-off or damaged archive (${messageOf(error)}): get it again.`);
@@ -40,6 +41,7 @@ export function unreadableFileError(name: string, error: unknown): InputError {
 /** The content of a file that fits in memory, unpacked if it is gzipped. */
 export async function readWhole(path: string): Promise<Buffer> {
   try {
+    if ((await stat(path)).size > MAX_WHOLE_FILE_BYTES) throw tooLargeError(path);
     const stored = await readFile(path);
     const content = isGzip(stored) ? gunzipSync(stored, { maxOutputLength: MAX_WHOLE_FILE_BYTES }) : stored;
     if (content.length === 0) throw emptyFileError(path);

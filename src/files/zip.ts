@@ -1,10 +1,12 @@
+import { stat } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
 import yauzl from "yauzl";
 import { InputError, messageOf } from "../errors.ts";
+import { assertModestExpansion } from "./expansion.ts";
 
-export interface ZipMember {
+interface ZipMember {
   /** The path inside the archive. It is only ever shown: nothing is written under it. */
   name: string;
   bytes: number;
@@ -40,9 +42,25 @@ export async function openZip(path: string, shownName = path): Promise<Zip> {
     zip.on("end", resolve);
     zip.on("error", (error) => {
       zip.close();
-      reject(broken(error));
+      const leadsOut = /^(absolute|invalid relative) path/.test(messageOf(error));
+      reject(
+        leadsOut
+          ? new InputError(`${shownName} has a member whose path leads out of it: pack the files again.`)
+          : broken(error),
+      );
     });
   });
+  try {
+    // yauzl holds each member to the size that it declares.
+    assertModestExpansion(
+      (await stat(path)).size,
+      members.reduce((sum, { bytes }) => sum + bytes, 0),
+      shownName,
+    );
+  } catch (error) {
+    zip.close();
+    throw error;
+  }
   return { members, close: () => zip.close() };
 }
 
@@ -53,9 +71,13 @@ async function* verified(
   broken: (cause: unknown) => Error,
 ): AsyncGenerator<Buffer> {
   let checksum = 0;
-  for await (const chunk of stream) {
-    checksum = crc32(chunk, checksum);
-    yield chunk;
+  try {
+    for await (const chunk of stream) {
+      checksum = crc32(chunk, checksum);
+      yield chunk;
+    }
+  } catch (error) {
+    throw broken(error);
   }
   if (checksum !== entry.crc32) throw broken("a member fails its checksum");
 }

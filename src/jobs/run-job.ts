@@ -21,7 +21,7 @@ export interface RunRequest extends ReplayRequest {
   serving?: Serving;
 }
 
-export interface Finished {
+interface Finished {
   namespace: Namespace;
   results: Results;
   newTrips: number;

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import type { Writable } from "node:stream";
 import type { Reporter } from "../reporter.ts";
-import { publicTopicNamed, type Reach, type Update, updatesOf } from "../results/updates.ts";
+import type { Update } from "../results/public-types.ts";
+import { publicTopicNamed, type Reach, updatesOf } from "../results/updates.ts";
 import { printable } from "../terminal/text.ts";
 import { hereOrAtServer, type ResultsRequest } from "./finding-results.ts";
 

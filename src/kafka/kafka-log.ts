@@ -6,6 +6,7 @@ import {
   type Log,
   type Position,
   partitionId,
+  TopicLostError,
   type TopicPartition,
   type TopicSpec,
   type Writer,
@@ -19,6 +20,7 @@ import { Fetcher } from "./fetcher.ts";
 import { makeFirstContact } from "./first-contact.ts";
 import { GroupMember } from "./group.ts";
 import { fetchStableOffset } from "./requests.ts";
+import { fetchTopicIds } from "./topic-ids.ts";
 import { KafkaWriter } from "./writer.ts";
 
 /**
@@ -41,6 +43,7 @@ export class KafkaLog implements Log {
   private readonly channel: Channel;
   private readonly fetcher: Fetcher;
   private readonly positions = new Table(this, POSITIONS.name, positionCodec);
+  private pinnedIds: Record<string, string> = {};
   private isRunning = false;
   private hadRoomAtMs = Number.NEGATIVE_INFINITY;
 
@@ -89,7 +92,15 @@ export class KafkaLog implements Log {
     return names.map((name) => name.slice(this.prefix.length)).filter((name) => name !== POSITIONS.name);
   }
 
+  async pinTopics(names: string[]): Promise<Record<string, string>> {
+    this.pinnedIds = await this.topicIds([...names, POSITIONS.name]);
+    return this.pinnedIds;
+  }
+
   async openWriter(id: string): Promise<Writer> {
+    const ids = await this.topicIds(Object.keys(this.pinnedIds));
+    const remade = Object.keys(ids).find((name) => ids[name] !== this.pinnedIds[name]);
+    if (remade) throw new TopicLostError(this.prefix + remade);
     const writer = await KafkaWriter.open(this.cluster, this.prefix + id);
     let purgedAtMs = performance.now();
     let unpurged: Position[] = [];
@@ -200,6 +211,18 @@ export class KafkaLog implements Log {
 
   async close(): Promise<void> {
     this.closing.abort();
+  }
+
+  private async topicIds(names: string[]): Promise<Record<string, string>> {
+    if (names.length === 0) return {};
+    const { channel, prefix } = this;
+    const ids = await channel.request(`${prefix}*`, async () =>
+      fetchTopicIds(
+        await channel.anyBroker(),
+        names.map((name) => prefix + name),
+      ),
+    );
+    return Object.fromEntries(names.map((name) => [name, ids.get(prefix + name)!]));
   }
 
   private qualified<Where extends TopicPartition>(where: Where): Where {

@@ -25,11 +25,13 @@ export interface Encoder {
 }
 
 export interface Decoder {
+  forward(bytes: number): void;
+  readInt8(): number;
   readInt16(): number;
   readInt32(): number;
   readInt64(): { toString(): string };
   readString(): string;
-  readBytes(): Buffer | null;
+  readBytes(length?: number): Buffer | null;
   readUVarInt(): number;
   readUVarIntString(): string | null;
   readArray<Item>(readItem: () => Item): Item[];

@@ -1,11 +1,13 @@
 import { isOfflineByEnvironment } from "../downloads/offline.ts";
 import { InputError } from "../errors.ts";
 import { runJob } from "../jobs/run-job.ts";
-import { readSummary, type Summary } from "../results/summary.ts";
+import type { Summary } from "../results/public-types.ts";
+import { readSummary } from "../results/summary.ts";
 import { NEVER } from "../stream/reading.ts";
 import { parseRules } from "../trips/rules.ts";
 import type { IdleBy } from "../trips/trip.ts";
-import { reporterOf, requestOf, type Where } from "./where.ts";
+import { reporterOf, requestOf } from "./requests.ts";
+import type { Where } from "./where.ts";
 
 export interface RunOptions extends Where {
   /** The folder to export to. */

@@ -9,7 +9,8 @@ import { Outbox } from "../stream/outbox.ts";
 import { NEVER } from "../stream/reading.ts";
 import { waitFor } from "../stream/waiting.ts";
 import { NO_VALUES, type TripFields } from "../trips/trip.ts";
-import { reporterOf, requestOf, type Where } from "./where.ts";
+import { reporterOf, requestOf } from "./requests.ts";
+import type { Where } from "./where.ts";
 
 const COMMIT_BYTES = 2 ** 20;
 

@@ -1,18 +1,12 @@
 import { openNamespace } from "../jobs/opening.ts";
+import type { PublicValues, Update } from "../results/public-types.ts";
 import { RemoteServer } from "../results/remote.ts";
-import {
-  type PUBLIC_TOPICS,
-  type PublicTopicName,
-  publicTopicNamed,
-  type Update,
-  updatesOf,
-} from "../results/updates.ts";
-import { DEFAULT_URL } from "../server/address.ts";
+import { publicTopicNamed, updatesOf } from "../results/updates.ts";
+import { DEFAULT_URL } from "../server-address.ts";
 import { NEVER } from "../stream/reading.ts";
 import type { Topic } from "../stream/topic.ts";
-import { reporterOf, requestOf, type Where } from "./where.ts";
-
-type ValueOf<Name extends PublicTopicName> = NonNullable<(typeof PUBLIC_TOPICS)[Name]["valueType"]>;
+import { reporterOf, requestOf } from "./requests.ts";
+import type { Where } from "./where.ts";
 
 export interface UpdatesOptions extends Where {
   /** The server to ask where there are no `brokers` and no `data`. */
@@ -24,11 +18,11 @@ export interface UpdatesOptions extends Where {
 }
 
 /** A result topic's updates. Leaving the loop closes the connection. */
-export async function* updates<Name extends PublicTopicName>(
+export async function* updates<Name extends keyof PublicValues>(
   name: Name,
   options: UpdatesOptions = {},
-): AsyncGenerator<Update<ValueOf<Name>>> {
-  const topic = publicTopicNamed(name) as Topic<ValueOf<Name>>;
+): AsyncGenerator<Update<PublicValues[Name]>> {
+  const topic = publicTopicNamed(name) as Topic<PublicValues[Name]>;
   const { url = DEFAULT_URL, fromBeginning = true, follow = true, signal = NEVER } = options;
   const namespace =
     options.brokers || options.data

@@ -9,7 +9,7 @@ import { PATIENCE_MS, type Sample, type Status, secondsToCatchUp, slide, statusO
 const COMPACTOR_PATIENCE_MS = 120_000;
 const FRESH_MS = 400;
 
-export interface PartitionLag {
+interface PartitionLag {
   topic: string;
   partition: number;
   committedOffset: number;

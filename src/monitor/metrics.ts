@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Namespace } from "../namespace/namespace.ts";
-import type { Summary } from "../results/summary.ts";
+import type { Summary } from "../results/public-types.ts";
 import type { LagReport } from "./lag.ts";
 import { STATUSES } from "./status.ts";
 

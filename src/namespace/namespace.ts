@@ -1,5 +1,4 @@
 import { EventEmitter } from "node:events";
-import { topicSpecs } from "../../topologies/flow.ts";
 import { topics } from "../../topologies/topics.ts";
 import { InputError } from "../errors.ts";
 import { BuiltInRegistry, SCHEMAS_TOPIC } from "../registry/built-in.ts";
@@ -19,6 +18,7 @@ import {
   settingsBatch,
   type WantedSettings,
 } from "./settings.ts";
+import { ensureTopics, lostTopicError } from "./topic-checks.ts";
 
 export interface Namespace extends Runtime {
   name: string;
@@ -51,7 +51,10 @@ async function open(
   const { log, close } = await openLog(location, reporter);
   try {
     const remote = location.registryUrl ? await remoteRegistry(location.registryUrl, reporter) : undefined;
+    // Listed first: the settings are stored before any other topic is made.
+    const present = await log.topicNames();
     let settings = await readSettings(log, shownName);
+    if (!settings && present.includes(SCHEMAS_TOPIC.name)) throw lostTopicError(shownName, SETTINGS_TOPIC.name);
     if (!settings?.complete && !mayCreate) return await close().then(() => undefined);
     // The registry is tried before its address is stored, since that would be for good.
     if (!settings && remote) await registerSchemas(remote.registry, location);
@@ -61,16 +64,14 @@ async function open(
       shownName,
     );
     assertSameSettings(settings, wanted, shownName);
-    if (settings.complete) await assertAllTopics(log, settings, shownName);
-    else await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(settings.partitions)]);
-    await assertPartitionCounts(log, settings, shownName);
+    const topicIds = await ensureTopics(log, settings, shownName);
 
     const builtInRegistry = settings.registry === null ? new BuiltInRegistry(log) : undefined;
     const registry =
       remote?.registry ?? builtInRegistry ?? (await remoteRegistry(settings.registry!, reporter)).registry;
     const codecs = await registerSchemas(registry, location);
     const registryMark = codecs(topics.tripCounts).schemaId!;
-    if (!settings.complete) settings = await markComplete(log, { ...settings, registryMark }, shownName);
+    if (!settings.complete) settings = await markComplete(log, { ...settings, registryMark, topicIds }, shownName);
     if (registryMark !== settings.registryMark) {
       const stored = settings.registry ? `the schema registry at ${settings.registry}` : "the built-in schema registry";
       throw new InputError(
@@ -123,25 +124,4 @@ async function markComplete(log: Log, settings: Settings, shownName: string): Pr
     (await readSettings(log, shownName))?.complete ? [] : [settingsBatch(complete)],
   );
   return complete;
-}
-
-async function assertAllTopics(log: Log, settings: Settings, shownName: string): Promise<void> {
-  const present = await log.topicNames();
-  const missing = [SCHEMAS_TOPIC, ...topicSpecs(settings.partitions)].find(({ name }) => !present.includes(name));
-  if (!missing) return;
-  throw new InputError(
-    `${shownName} has lost its topic ${missing.name}, so results would be incomplete: run \`hailstream reset\` and replay again.`,
-  );
-}
-
-/** Someone may have added partitions, whose trips no task would read, or a producer may have made `trips` first. */
-async function assertPartitionCounts(log: Log, settings: Settings, shownName: string): Promise<void> {
-  const specs = topicSpecs(settings.partitions);
-  const counts = await Promise.all(specs.map(async ({ name }) => (await log.extents(name)).length));
-  const at = specs.findIndex(({ partitions }, index) => counts[index] !== partitions);
-  if (at < 0) return;
-  throw new InputError(
-    `${shownName} needs a partition count of ${specs[at]!.partitions} for its topic ${specs[at]!.name}, which has ${counts[at]}: ` +
-      "run `hailstream reset`, and let only hailstream create and size its topics.",
-  );
 }

@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { STAGES, topicSpecs } from "../../topologies/flow.ts";
 import { EmbeddedLog } from "../embedded/embedded-log.ts";
-import { FolderHeldError } from "../embedded/storage.ts";
+import { FolderHeldError } from "../embedded/failures.ts";
 import { InputError } from "../errors.ts";
 import { SCHEMAS_TOPIC } from "../registry/built-in.ts";
 import type { Reporter } from "../reporter.ts";

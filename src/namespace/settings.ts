@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { InputError } from "../errors.ts";
+import { assertKnownFormat, FORMAT } from "../format.ts";
 import type { Batch, Log, TopicSpec } from "../stream/log.ts";
 import { Table } from "../stream/table.ts";
 import { jsonCodec } from "../stream/topic.ts";
 import { formatRules, parseRules, type Rule } from "../trips/rules.ts";
 import type { IdleBy } from "../trips/trip.ts";
 
-const FORMAT = 1;
 /** The embedded log has one process, where more partitions would only mean more deltas to merge. */
 const DEFAULT_PARTITIONS = { kafka: 4, embedded: 1 };
 const KEY = "settings";
@@ -25,6 +25,8 @@ export interface Settings {
   registry: string | null;
   /** The id of a schema that never changes. It shows whether another address leads to the same registry. */
   registryMark: number | null;
+  /** On Kafka, by name. A topic with another id has been deleted and made again, as a client may do unasked. */
+  topicIds: Record<string, string>;
   /** Set once all topics and schemas exist. After that, a missing topic has been deleted and must not be made again. */
   complete: boolean;
 }
@@ -40,11 +42,7 @@ const codec = jsonCodec<Settings>();
 export async function readSettings(log: Log, shownName: string): Promise<Settings | undefined> {
   if (!(await log.topicNames()).includes(SETTINGS_TOPIC.name)) return undefined;
   const settings = (await new Table(log, SETTINGS_TOPIC.name, codec).catchUp()).get(KEY);
-  if (settings && settings.format > FORMAT) {
-    throw new InputError(
-      `${shownName} has format ${settings.format}, and this hailstream reads up to format ${FORMAT}: upgrade hailstream.`,
-    );
-  }
+  if (settings) assertKnownFormat(settings.format, shownName);
   return settings;
 }
 
@@ -65,6 +63,7 @@ export function newSettings(
     idleBy: wanted.idleBy ?? "driver",
     registry,
     registryMark: null,
+    topicIds: {},
     complete: false,
   };
 }

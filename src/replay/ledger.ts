@@ -1,7 +1,8 @@
 // Which files a namespace has been sent, so that none is sent twice.
 
 import { createHash } from "node:crypto";
-import type { Replay, ReplayFile } from "../../topologies/records.ts";
+import type { ReplayFile } from "../../topologies/internal-records.ts";
+import type { Replay } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
 import { InputError } from "../errors.ts";
 import { updateExclusively } from "../stream/exclusive.ts";
@@ -98,6 +99,16 @@ function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>)
   }
 
   const warnings = files.flatMap((file, index) => {
+    const versions = entries.filter(
+      (entry) => isEarlierVersion(entry, file) && replays.get(entry.replay)!.sentTrips > 0,
+    );
+    if (versions.some((entry) => !finished.includes(entry))) {
+      throw new InputError(
+        `${file.name} has changed since its replay was broken off, so some trips would count twice: put the original back, or run \`hailstream reset\`.`,
+      );
+    }
+    if (versions.some((entry) => overlap(entry, call.days)))
+      return [`${file.name} was replayed before, with other content: any trip in both versions is counted twice.`];
     const others = [
       ...entries.filter((entry) => overlap(entry, call.days)),
       ...files.slice(0, index).map((earlier) => ({ ...earlier, month: monthOf(earlier) })),
@@ -117,6 +128,11 @@ function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>)
     notices,
     warnings,
   };
+}
+
+/** A pipe has the same name whatever comes through it. */
+function isEarlierVersion(entry: ReplayFile, { source, name, hash }: FileFacts): boolean {
+  return entry.source === source && entry.name === name && entry.hash !== hash && !/^\/(dev|proc)\//.test(source);
 }
 
 function alreadySent(file: FileFacts, days: Days, finished: ReplayFile[]): ReplayFile | undefined {

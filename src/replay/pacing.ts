@@ -8,7 +8,7 @@ const MAX_GAP_SECONDS = HOUR_SECONDS;
 const STRAY = FINDINGS.unreadable | FINDINGS.outsidePeriod;
 
 /** Decides when trips leave, and keeps the replay's clock. */
-export interface Pacer {
+interface Pacer {
   /** The pickup time reached, in seconds. */
   readonly clock: number | undefined;
   /** Gives the index up to which the trips from `start` on may leave now. It waits a moment where none may. */

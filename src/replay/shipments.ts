@@ -14,7 +14,7 @@ import { shipper } from "./shipper.ts";
 const SHIPMENT_BYTES = 2 * 2 ** 20;
 const SHIPMENT_MS = { paced: 50, fullSpeed: 250 };
 
-export type ReplayPosition = Pick<Replay, "leg" | "legTrips" | "sentTrips" | "clock" | "finished">;
+type ReplayPosition = Pick<Replay, "leg" | "legTrips" | "sentTrips" | "clock" | "finished">;
 
 export interface ShipmentOrder {
   /** The files, in the replay's order. */

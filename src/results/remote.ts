@@ -1,10 +1,11 @@
 import { unescape as percentDecoded } from "node:querystring";
 import { codeOf, InputError, messageOf } from "../errors.ts";
-import { DEFAULT_URL } from "../server/address.ts";
+import { DEFAULT_URL } from "../server-address.ts";
 import { NEVER } from "../stream/reading.ts";
 import type { Topic } from "../stream/topic.ts";
+import type { Update } from "./public-types.ts";
 import type { Results } from "./source.ts";
-import type { Reach, Update } from "./updates.ts";
+import type { Reach } from "./updates.ts";
 
 /** A running `hailstream serve` or `run --serve`, asked over HTTP. */
 export class RemoteServer {

@@ -1,21 +1,8 @@
 import { topics } from "../../topologies/topics.ts";
-import { PROFILED_FIELDS, type ProfiledField, profileKey } from "../statistics/profile.ts";
-import { RULES, type Rule } from "../trips/rules.ts";
+import { PROFILED_FIELDS, profileKey } from "../statistics/profile.ts";
+import { RULES } from "../trips/rules.ts";
+import type { Summary } from "./public-types.ts";
 import { type Results, valuesOf } from "./source.ts";
-
-export interface Summary {
-  read: number;
-  accepted: number;
-  rejected: Partial<Record<Rule, number>>;
-  sameBorough: number;
-  crossBorough: number;
-  unknownBorough: number;
-  /** Accepted trips by field, where not 0. */
-  missing: Partial<Record<ProfiledField, number>>;
-  impossible: Partial<Record<ProfiledField, number>>;
-  /** Present where some of the trips are the built-in sample's. */
-  invented?: true;
-}
 
 export const INVENTED_NOTICE = "These trips are invented. Replay a real month with: hailstream run yellow:2025-01";
 export const NO_DRIVERS_NOTICE =

@@ -5,9 +5,10 @@ import { type Fetched, OffsetLostError, type Position } from "../stream/log.ts";
 import type { Runtime } from "../stream/runtime.ts";
 import { type Topic, UndecodableError } from "../stream/topic.ts";
 import { waitFor } from "../stream/waiting.ts";
+import type { PublicValues, Update } from "./public-types.ts";
 
 /** The topics that are there for users. The others may change between releases. */
-export const PUBLIC_TOPICS = {
+export const PUBLIC_TOPICS: { [Name in keyof PublicValues]: Topic<PublicValues[Name]> } = {
   "pair-frequency": topics.pairFrequency,
   "driver-utilization": topics.driverUtilization,
   "borough-trips": topics.boroughTrips,
@@ -21,7 +22,6 @@ export const PUBLIC_TOPICS = {
   "rejected-trips": topics.rejectedTrips,
   trips: topics.trips,
 };
-export type PublicTopicName = keyof typeof PUBLIC_TOPICS;
 
 /** Takes the name with or without its namespace. */
 export function publicTopicNamed(name: string): Topic<unknown> {
@@ -29,12 +29,6 @@ export function publicTopicNamed(name: string): Topic<unknown> {
   if (!topic)
     throw new InputError(`There is no topic "${name}": choose from ${Object.keys(PUBLIC_TOPICS).join(", ")}.`);
   return topic;
-}
-
-export interface Update<Value> {
-  key: string | null;
-  /** Null where a key is deleted, or a live producer's record cannot be decoded. */
-  value: Value | null;
 }
 
 export interface Reach {

@@ -10,7 +10,7 @@ export interface Route extends Path {
   addedTrips: number;
 }
 
-export interface Choice {
+interface Choice {
   routes: Route[];
   /** From a method that bounds the best choice: how much more that could cover, as a share of what this one does. */
   gap?: number;

@@ -6,7 +6,7 @@ const OPEN_ROUTES = ["/healthz", "/readyz"];
 /** The registry's POST routes that only look something up. */
 const LOOKUPS = /^\/registry\/(subjects\/:\w+|compatibility\/.*)$/;
 
-export function isLoopback(host: string): boolean {
+function isLoopback(host: string): boolean {
   return /^(localhost\.?|.+\.localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
 }
 

@@ -5,7 +5,7 @@ import { InputError } from "../errors.ts";
 import type { Reporter } from "../reporter.ts";
 import { LogUnavailableError } from "../stream/log.ts";
 import { guardAccess } from "./access.ts";
-import { type Api, HttpError } from "./api.ts";
+import { type Api, HttpError, MAX_BODY_BYTES } from "./api.ts";
 
 /** Room for the longest id, with every byte escaped. */
 const MAX_PATH_PARAMETER = 512;
@@ -19,6 +19,7 @@ const SECURITY_HEADERS = {
 /** A server with no routes yet, which guards access and answers every error as `{statusCode, error, message}`. */
 export function createApp(listenHost: string, reporter: Reporter): Api {
   const api = fastify({
+    bodyLimit: MAX_BODY_BYTES,
     forceCloseConnections: true,
     routerOptions: { maxParamLength: MAX_PATH_PARAMETER },
   }).withTypeProvider<ZodTypeProvider>();

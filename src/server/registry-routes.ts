@@ -7,6 +7,7 @@ import { LEVELS } from "../registry/compatibility.ts";
 import { ERROR_CODES, type Registration, RegistryError } from "../registry/registry.ts";
 import { unlessAborted } from "../signals.ts";
 import { LogUnavailableError } from "../stream/log.ts";
+import { MAX_BODY_BYTES } from "./api.ts";
 
 const CONTENT_TYPE = "application/vnd.schemaregistry.v1+json";
 /** None of these can a page of another site send without asking first. */
@@ -16,8 +17,6 @@ const BODY_TYPES = [
   "application/json",
   "application/octet-stream",
 ];
-/** Half of what one record of the log may hold. */
-const MAX_BODY_BYTES = 256_000;
 /** Kafka's log waits for a broker that is away. A client should hear of that before it gives up by itself. */
 const LOG_PATIENCE_MS = 10_000;
 

@@ -9,7 +9,7 @@ import { BOROUGH_OF_PLACE, ZONE_OF_PLACE } from "../zones/places.ts";
 import { NO_CELL } from "./cube.ts";
 import { type Dimension, type Dimensions, SEASONS, type View } from "./views.ts";
 
-export type Facts = Partial<Dimensions> & { isNightlife?: boolean };
+type Facts = Partial<Dimensions> & { isNightlife?: boolean };
 
 export interface CubeShape {
   name: string;

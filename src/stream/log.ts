@@ -87,6 +87,8 @@ export interface Log {
   /** Creates those that are missing. Two processes may call this at once. */
   createTopics(specs: TopicSpec[]): Promise<void>;
   topicNames(): Promise<string[]>;
+  /** Gives these topics' ids. From now on `openWriter` throws if one of them has been deleted and made again. */
+  pinTopics(names: string[]): Promise<Record<string, string>>;
   /** Fences every earlier writer of this id: once this resolves, none of them can commit. */
   openWriter(id: string): Promise<Writer>;
   /** Resolves once there is anything past `from`, and rejects when the signal fires. */
@@ -127,7 +129,18 @@ export class OffsetLostError extends Error {
   constructor({ topic, partition, offset }: Position) {
     super(
       `Offset ${offset} of ${topic}, partition ${partition}, is no longer in the log, so results would be incomplete: ` +
-        "run `hailstream reset` and replay again.",
+        "run `hailstream reset` and replay again or, to go on without lost trips, move the group's offset as docs/faults.md says.",
+    );
+  }
+}
+
+/** A topic has been deleted. It makes no difference if someone has made an empty one of that name since. */
+export class TopicLostError extends Error {
+  override name = "TopicLostError";
+
+  constructor(topic: string) {
+    super(
+      `The topic ${topic} has been deleted, so results would be incomplete: run \`hailstream reset\` and replay again.`,
     );
   }
 }

@@ -46,6 +46,10 @@ export class Store<Value> {
     return this.values.size;
   }
 
+  all(): Iterable<Value> {
+    return this.values.values();
+  }
+
   get(key: string): Value | undefined {
     return this.values.get(key);
   }

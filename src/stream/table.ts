@@ -39,8 +39,9 @@ export class Table<Value> {
   }
 
   private async readAll(signal: AbortSignal): Promise<Map<string, Value>> {
-    for (const [partition, { start, end }] of (await this.log.extents(this.topic)).entries()) {
-      const from = { topic: this.topic, partition, offset: this.offsets[partition] ?? start };
+    for (const [partition, { end }] of (await this.log.extents(this.topic)).entries()) {
+      // Compaction leaves the start at 0. If it has moved, keys have been deleted, and the read must fail.
+      const from = { topic: this.topic, partition, offset: this.offsets[partition] ?? 0 };
       // Only the last value of each key is decoded: a busy topic holds many that are already out of date.
       const latest = new Map<string, Buffer | null>();
       const reached = await readToEnd(this.log, from, end, signal, (records: LogRecord[]) => {

@@ -27,7 +27,7 @@ export interface Topology<Context> {
   name: string;
   reads: Topic<unknown>[];
   /** Its stores. Each is the task's partition of a compacted topic, which is both the changelog and the result. */
-  keeps?: Topic<unknown>[];
+  keeps?: Topic<unknown>[] | ((input: TopicPartition) => Topic<unknown>[]);
   /** Called at each take-over, with the stores restored. Whatever it held in memory before is gone. */
   start(task: Task, context: Context): void;
 }

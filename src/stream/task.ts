@@ -25,7 +25,8 @@ export async function runTask<Context>(
   try {
     const offset = (await runtime.log.committed(topology.name, input.topic, input.partition))[input.partition] ?? 0;
     const stores = new Map<string, Store<unknown>>();
-    for (const topic of topology.keeps ?? []) {
+    const { keeps = [] } = topology;
+    for (const topic of Array.isArray(keeps) ? keeps : keeps(input)) {
       stores.set(topic.name, await Store.restore(runtime, topic, input.partition, supervision.signal));
     }
     const task = new RunningTask(topology.name, input, offset, stores, writer, runtime, supervision);
@@ -38,7 +39,7 @@ export async function runTask<Context>(
 }
 
 /** A block holds a trip in 20 bytes and a single record in 170, so small records weigh less than their size. */
-function weightOf({ value }: LogRecord): number {
+function weightOf(value: Buffer | null): number {
   return value && value.length > 1024 ? value.length : 40;
 }
 
@@ -121,21 +122,22 @@ class RunningTask implements Task {
   private async process({ records, nextOffset, caughtUp }: Fetched): Promise<void> {
     let bytes = 0;
     for (const record of records) {
-      bytes += weightOf(record);
-      const waiting = this.deliver(record);
+      const { value } = record;
+      bytes += weightOf(value);
+      const waiting = this.deliver(value, record);
       if (waiting) await waiting;
     }
     this.offset = nextOffset;
     this.schedule.noteInput(performance.now(), bytes, caughtUp);
   }
 
-  private deliver(record: LogRecord): void | Promise<void> {
+  private deliver(bytes: Buffer | null, record: LogRecord): void | Promise<void> {
     if (!this.reader) throw new Error(`${this.group} reads ${this.input.topic} but has no handler for it.`);
     const { codec, handle } = this.reader;
     let value: unknown;
     try {
-      if (record.value === null) throw new UndecodableError("the record has no value");
-      value = codec.decode(record.value, this.signal);
+      if (bytes === null) throw new UndecodableError("the record has no value");
+      value = codec.decode(bytes, this.signal);
     } catch (error) {
       return this.refuse(error, record);
     }

@@ -1,9 +1,9 @@
 import { type Reporter, warningOnce } from "../reporter.ts";
 import { printable } from "./text.ts";
 
-/** Hides the password in any address. */
+/** Hides the password in any address, also one that should have been percent-encoded. */
 export function redacted(text: string): string {
-  return text.replace(/(\w:\/\/)[^\s/]*@/g, "$1");
+  return text.replace(/(\w:\/\/)(?:[^\s/:]*:\S*|[^\s/]*)@/g, "$1");
 }
 
 /** Writes a line to standard error, over the progress bar if one is showing. The bar redraws itself. */

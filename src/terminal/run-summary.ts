@@ -1,6 +1,7 @@
 import { topics } from "../../topologies/topics.ts";
+import type { Summary } from "../results/public-types.ts";
 import { type Results, valuesOf } from "../results/source.ts";
-import { INVENTED_NOTICE, NO_DRIVERS_NOTICE, readSummary, type Summary } from "../results/summary.ts";
+import { INVENTED_NOTICE, NO_DRIVERS_NOTICE, readSummary } from "../results/summary.ts";
 import { BOROUGH_AREAS } from "../routes/areas.ts";
 import { planKey } from "../routes/published.ts";
 import type { IdleBy } from "../trips/trip.ts";

@@ -1,6 +1,7 @@
+import type { Summary } from "../results/public-types.ts";
 import type { Results } from "../results/source.ts";
 import { type StatsRow, viewNamed } from "../results/stats.ts";
-import { INVENTED_NOTICE, readSummary, type Summary } from "../results/summary.ts";
+import { INVENTED_NOTICE, readSummary } from "../results/summary.ts";
 import type { Measure } from "../statistics/measures.ts";
 import { PROFILED_FIELDS } from "../statistics/profile.ts";
 import { type Dimension, VIEWS, type View, WEEKDAYS } from "../statistics/views.ts";

@@ -100,10 +100,3 @@ export function toHundredths(value: number): number {
   const rounded = size >= (below + 0.5) / 100 ? below + 1 : below;
   return value < 0 ? 0 - rounded : rounded;
 }
-
-/** The longest id of a driver, taxi, vendor or base. A trip with a longer one is unreadable. */
-export const MAX_ID_BYTES = 128;
-
-export function isIdTooLong(id: string | null): boolean {
-  return id !== null && id.length * 3 > MAX_ID_BYTES && Buffer.byteLength(id) > MAX_ID_BYTES;
-}

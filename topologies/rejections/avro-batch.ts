@@ -1,11 +1,11 @@
 import { COORDINATE_COLUMNS, type TextColumn, type TripBlock } from "../../src/trips/block.ts";
+import { ID_FIELDS } from "../../src/trips/ids.ts";
 import { PAYMENTS } from "../../src/trips/trip.ts";
 import { cut, MAX_FILE_BYTES, MAX_TEXT_BYTES } from "./examples.ts";
 
 /** Room for the longest trip that can be written. */
 const MAX_TRIP_BYTES = 512;
 const [NULL, PRESENT] = [0, 2];
-const ID_COLUMNS = ["driver", "taxi", "vendor", "base"] as const;
 
 let bytes = Buffer.alloc(0);
 let view = new DataView(bytes.buffer);
@@ -23,7 +23,7 @@ export function encodeRejected(rule: string, block: TripBlock, trips: ArrayLike<
   }
   const { columns } = block;
   const files = textWriter(block, "file", MAX_FILE_BYTES);
-  const ids = ID_COLUMNS.map((column) => ({
+  const ids = ID_FIELDS.map((column) => ({
     codes: columns[column],
     write: textWriter(block, column, MAX_TEXT_BYTES),
   }));

@@ -1,13 +1,16 @@
+import { InputError } from "../../errors.ts";
 import {
   BLOCK_CAPACITY,
   COORDINATE_COLUMNS,
   type Column,
   type Dictionaries,
+  type Dictionary,
   TEXT_COLUMNS,
   TripBlock,
 } from "../../trips/block.ts";
+import { ID_FIELDS, type IdField, isIdTooLong, MAX_DISTINCT_IDS } from "../../trips/ids.ts";
 import { MAX_CENTS } from "../../trips/ranges.ts";
-import { FINDINGS, isIdTooLong, PAYMENTS, paymentOf, SERVICES, type Service, textOf } from "../../trips/trip.ts";
+import { FINDINGS, PAYMENTS, paymentOf, SERVICES, type Service, textOf } from "../../trips/trip.ts";
 import type { Workspace } from "../workspace.ts";
 import { type ColumnReader, codeReader, firstOf, type NumberKind, numberReader, type Query } from "./column-readers.ts";
 import type { Field, Layout } from "./layout.ts";
@@ -27,7 +30,6 @@ const NUMBER_FIELDS: [Field, Column, NumberKind][] = [
   ["total", "totalCents", "hundredths"],
   ...COORDINATE_COLUMNS.map((name): [Field, Column, NumberKind] => [name, name, "degrees"]),
 ];
-const ID_FIELDS = ["driver", "taxi", "vendor", "base"] as const;
 const TOO_LONG = -1;
 
 export interface Reading {
@@ -35,6 +37,7 @@ export interface Reading {
   relation: Relation;
   layout: Layout;
   name: string;
+  shownName: string;
   service: Service;
   times: TimeReading;
   decideDateOrder(): Promise<DateOrder>;
@@ -62,7 +65,7 @@ export async function* readBlocks(reading: Reading, dictionaries: Dictionaries):
     noteGarbage: (column, row, text) => reading.noteGarbage(column, rowsBefore + row + 1, text),
   };
   const readTimes = tripTimesReader(query, layout, times);
-  const readers = valueReaders(query, layout, dictionaries);
+  const readers = valueReaders(query, reading, dictionaries);
   const markUnreadable = unreadableMarker(query, layout);
 
   const block = new TripBlock();
@@ -99,7 +102,7 @@ export async function* readBlocks(reading: Reading, dictionaries: Dictionaries):
 
 function valueReaders(
   query: Query,
-  { fields, charges }: Layout,
+  { layout: { fields, charges }, shownName }: Reading,
   dictionaries: Dictionaries,
 ): Map<Column, ColumnReader> {
   const readers = new Map<Column, ColumnReader>();
@@ -121,13 +124,23 @@ function valueReaders(
       codes(fields.payment, (text) => PAYMENTS.indexOf(paymentOf(text))),
     );
   for (const field of ID_FIELDS) {
-    const codeOf = (text: string) => {
-      const id = field === "driver" || field === "taxi" ? text : textOf(field, text);
-      return isIdTooLong(id) ? TOO_LONG : dictionaries[field].codeOf(id);
-    };
-    if (fields[field]) readers.set(field, codes(fields[field], codeOf));
+    if (fields[field]) readers.set(field, codes(fields[field], idCoder(field, dictionaries[field], shownName)));
   }
   return readers;
+}
+
+/** It is asked once for each distinct cell, so it can count them. */
+function idCoder(field: IdField, dictionary: Dictionary, shownName: string): (text: string) => number {
+  let distinct = 0;
+  return (text) => {
+    if (++distinct > MAX_DISTINCT_IDS[field]) {
+      throw new InputError(
+        `${shownName} has over ${MAX_DISTINCT_IDS[field].toLocaleString("en-US")} distinct ${field} ids, which is the limit: check that column, or leave it out.`,
+      );
+    }
+    const id = field === "driver" || field === "taxi" ? text : textOf(field, text);
+    return isIdTooLong(id) ? TOO_LONG : dictionary.codeOf(id);
+  };
 }
 
 /** The fare plus the other parts. Missing parts count 0, and the sum is missing only where the fare is. */

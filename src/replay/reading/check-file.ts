@@ -16,6 +16,7 @@ import type { LocalFile } from "./local-file.ts";
 import { damagedFileError, openParquet } from "./parquet.ts";
 import type { Relation } from "./relation.ts";
 import type { DateOrder } from "./time-spellings.ts";
+import { isSoundThroughout } from "./whole-file-check.ts";
 
 /** A cell up to its third number, unless it begins with a year. In DuckDB's syntax. */
 const UP_TO_THIRD_NUMBER = String.raw`^\PN*\pN{1,2}\PN+\pN+\PN+\pN+`;
@@ -24,7 +25,7 @@ export interface ReadOptions {
   service?: Service;
   times?: "local" | "utc";
   dates?: DateOrder;
-  /** Decode all of a Parquet file first, so that damage deep inside it cannot leave half of it replayed. */
+  /** Look through all of a file first, so that a fault deep inside it cannot leave half of it replayed. */
   thorough?: boolean;
 }
 
@@ -51,6 +52,7 @@ export async function checkFile(
     relation,
     layout,
     name,
+    shownName,
     service,
     times: {
       utc: options.times === "utc",
@@ -109,7 +111,12 @@ export async function checkFile(
   }
   if (!reading.times.sawTimeOfDay)
     reporter.warn(`${shownName} has dates with no time of day, so its trips count as midnight's.`);
-  if (options.thorough && relation.malformedSql === undefined) await decodeAll(workspace, relation, layout, shownName);
+  if (options.thorough) {
+    const isSound = await isSoundThroughout(reading).catch((error) =>
+      Promise.reject(damagedFileError(shownName, error)),
+    );
+    if (!isSound) for await (const _ of read({})) workspace.assertOpen();
+  }
 
   const { hash } = relation;
   return {
@@ -177,11 +184,4 @@ async function countDates(workspace: Workspace, relation: Relation, { fields }: 
     `SELECT date, count(*) FROM (SELECT unnest([${dates}]) AS date FROM ${relation.sql}) WHERE date <> '' GROUP BY 1 ORDER BY 2 DESC, 1`,
   );
   return rows.map(([date, count]) => [String(date), Number(count)]);
-}
-
-async function decodeAll(workspace: Workspace, relation: Relation, { fields, charges }: Layout, shownName: string) {
-  const columns = [...Object.values(fields), ...(charges ?? [])].flat().map((column) => `c${column}`);
-  await workspace
-    .query(`SELECT bit_xor(hash(${columns.join(", ")})) FROM ${relation.sql}`)
-    .catch((error) => Promise.reject(damagedFileError(shownName, error)));
 }

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { stat, writeFile } from "node:fs/promises";
 import { InputError, messageOf } from "../../errors.ts";
-import { openContent, unpacked } from "../../files/content.ts";
+import { openContent } from "../../files/content.ts";
 import { isZip, SPREADSHEET } from "../../files/kinds.ts";
 import { emptyFileError, unreadableFileError } from "../../files/read.ts";
 import { openZip } from "../../files/zip.ts";
@@ -32,8 +32,8 @@ export async function tripFilesIn(file: LocalFile, checking: Checking, isMember 
 
 async function check(file: LocalFile, checking: Checking, isMember: boolean): Promise<TripFile[]> {
   const { workspace, options, reporter } = checking;
-  const { path, size } = await seekable(file, workspace);
-  const content = await openContent(path, size, file.shownName);
+  const path = await seekable(file, workspace);
+  const content = await openContent(path, file.shownName);
   if (content.head.length === 0) {
     if (file.kind === "named") throw emptyFileError(file.shownName);
     reporter.info(`Skipping ${file.shownName}: it is empty.`);
@@ -46,29 +46,29 @@ async function check(file: LocalFile, checking: Checking, isMember: boolean): Pr
   }
   if (isMember || content.gzipped)
     throw new InputError(`${file.shownName} is an archive within an archive: unpack the outer one first.`);
-  return membersOf({ ...file, path }, size, checking);
+  return membersOf({ ...file, path }, checking);
 }
 
 /** A pipe can be read only once, so what comes through it is kept in a file. */
-async function seekable({ path, shownName }: LocalFile, workspace: Workspace): Promise<{ path: string; size: number }> {
+async function seekable({ path, shownName }: LocalFile, workspace: Workspace): Promise<string> {
   try {
     const found = await stat(path);
     // A program that starts this one may feed it through a socket, which cannot be opened by name.
     const isInputSocket = path === "/dev/stdin" && found.isSocket();
-    if (!found.isFIFO() && !isInputSocket) return { path, size: found.size };
+    if (!found.isFIFO() && !isInputSocket) return path;
     const copy = workspace.newFilePath();
     await writeFile(
       copy,
       workspace.whileOpen(createReadStream(path, isInputSocket ? { fd: 0, autoClose: false } : {})),
     );
-    return { path: copy, size: (await stat(copy)).size };
+    return copy;
   } catch (error) {
     throw unreadableFileError(shownName, error);
   }
 }
 
 /** Members are unpacked under names of our own, so no name in an archive can reach outside the temporary folder. */
-async function membersOf(archive: LocalFile, archiveBytes: number, checking: Checking): Promise<TripFile[]> {
+async function membersOf(archive: LocalFile, checking: Checking): Promise<TripFile[]> {
   const zip = await openZip(archive.path, archive.shownName);
   try {
     if (zip.members.some(({ name }) => name === "[Content_Types].xml" || name === "mimetype")) {
@@ -82,12 +82,9 @@ async function membersOf(archive: LocalFile, archiveBytes: number, checking: Che
       throw new InputError(`${archive.shownName} holds no Parquet or CSV file: name an archive of trips.`);
 
     const files: TripFile[] = [];
-    // One allowance for the whole archive: many members that are each within it could still fill the disk.
-    const unpackedSoFar = { bytes: 0 };
     for (const { name, baseName, open } of members) {
       const path = checking.workspace.newFilePath();
-      const content = unpacked(await open(), archiveBytes, archive.shownName, unpackedSoFar);
-      await writeFile(path, checking.workspace.whileOpen(content));
+      await writeFile(path, checking.workspace.whileOpen(await open()));
       const kind = members.length === 1 ? archive.kind : memberKindOf(baseName)!;
       const member = {
         path,

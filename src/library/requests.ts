@@ -1,0 +1,15 @@
+import { InputError } from "../errors.ts";
+import type { NamespaceRequest } from "../jobs/opening.ts";
+import { namespaceFault } from "../namespace/names.ts";
+import { type Reporter, silentReporter } from "../reporter.ts";
+import type { Where } from "./where.ts";
+
+export function requestOf({ data, brokers, registry, namespace = "hailstream" }: Where): NamespaceRequest {
+  const fault = namespaceFault(namespace);
+  if (fault) throw new InputError(`The namespace cannot be "${namespace}". ${fault}`);
+  return { location: { namespace, dataFolder: data, brokers, registryUrl: registry }, settings: {} };
+}
+
+export function reporterOf({ onWarning }: Where): Reporter {
+  return { ...silentReporter, warn: (message) => onWarning?.(message) };
+}

@@ -1,0 +1,39 @@
+import { topicSpecs } from "../../topologies/flow.ts";
+import { InputError } from "../errors.ts";
+import { SCHEMAS_TOPIC } from "../registry/built-in.ts";
+import type { Log, TopicSpec } from "../stream/log.ts";
+import type { Settings } from "./settings.ts";
+
+/** Makes the topics of a new namespace, or checks that an old one still has the very same. Gives their ids. */
+export async function ensureTopics(log: Log, settings: Settings, shownName: string): Promise<Record<string, string>> {
+  const specs = [SCHEMAS_TOPIC, ...topicSpecs(settings.partitions)];
+  const names = specs.map(({ name }) => name);
+  if (!settings.complete) await log.createTopics(specs);
+  else {
+    const present = await log.topicNames();
+    const missing = names.find((name) => !present.includes(name));
+    if (missing) throw lostTopicError(shownName, missing);
+  }
+  const ids = await log.pinTopics(names);
+  const remade = Object.keys(settings.topicIds).find((name) => ids[name] !== settings.topicIds[name]);
+  if (remade) throw lostTopicError(shownName, remade);
+  await assertPartitionCounts(log, specs, shownName);
+  return ids;
+}
+
+export function lostTopicError(shownName: string, topic: string): InputError {
+  return new InputError(
+    `${shownName} has lost its topic ${topic}, so results would be incomplete: run \`hailstream reset\` and replay again.`,
+  );
+}
+
+/** Someone may have added partitions, whose trips no task would read, or a producer may have made `trips` first. */
+async function assertPartitionCounts(log: Log, specs: TopicSpec[], shownName: string): Promise<void> {
+  const counts = await Promise.all(specs.map(async ({ name }) => (await log.extents(name)).length));
+  const at = specs.findIndex(({ partitions }, index) => counts[index] !== partitions);
+  if (at < 0) return;
+  throw new InputError(
+    `${shownName} needs a partition count of ${specs[at]!.partitions} for its topic ${specs[at]!.name}, which has ${counts[at]}: ` +
+      "run `hailstream reset`, and let only hailstream create and size its topics.",
+  );
+}

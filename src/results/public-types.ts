@@ -1,0 +1,43 @@
+// What the library gives its callers. These types must not lead to Node's, which a caller may not have installed.
+
+import type * as records from "../../topologies/records.ts";
+import type { Plan } from "../routes/plan.ts";
+import type { ProfiledField } from "../statistics/profile.ts";
+import type { Rule } from "../trips/rules.ts";
+import type { Trip } from "../trips/trip.ts";
+
+export interface Summary {
+  read: number;
+  accepted: number;
+  rejected: Partial<Record<Rule, number>>;
+  sameBorough: number;
+  crossBorough: number;
+  unknownBorough: number;
+  /** Accepted trips by field, where not 0. */
+  missing: Partial<Record<ProfiledField, number>>;
+  impossible: Partial<Record<ProfiledField, number>>;
+  /** Present where some of the trips are the built-in sample's. */
+  invented?: true;
+}
+
+export interface Update<Value> {
+  key: string | null;
+  /** Null where a key is deleted, or a live producer's record cannot be decoded. */
+  value: Value | null;
+}
+
+/** The values of each public topic. */
+export interface PublicValues {
+  "pair-frequency": records.PairFrequency;
+  "driver-utilization": records.DriverUtilization;
+  "borough-trips": records.BoroughTrips;
+  "borough-wait": records.BoroughWait;
+  "trip-stats": records.TripStats;
+  "trip-counts": records.TripCount;
+  "trip-paths": records.TripPath;
+  routes: Plan;
+  replays: records.Replay;
+  "rejected-examples": records.RejectedTrips;
+  "rejected-trips": records.RejectedTrips;
+  trips: Trip;
+}

@@ -1,0 +1,48 @@
+import type { Task } from "../src/stream/task-api.ts";
+import { isIdTooLong, MAX_DISTINCT_IDS, MAX_ID_BYTES } from "../src/trips/ids.ts";
+import { type IdleBy, type Trip, textOf } from "../src/trips/trip.ts";
+import { topics } from "./topics.ts";
+
+/**
+ * Holds one partition of `trips` to the limits on ids: each one stays in the results for good, so a producer that
+ * made one up for every trip would fill the memory. Gives a function that says why a trip cannot be taken, if so.
+ */
+export function idGuard(task: Task, idleBy: IdleBy): (trip: Trip) => string | undefined {
+  const store = task.store(topics.liveIds);
+  const known = {
+    driver: new Set<string>(),
+    taxi: new Set<string>(),
+    vendor: new Set<string>(),
+    base: new Set<string>(),
+  };
+  for (const { field, id } of store.all()) known[field].add(id);
+
+  function admit(trip: Trip): string | undefined {
+    const newIds = ([idleBy, "vendor", "base"] as const)
+      .filter((field) => trip[field])
+      .map((field) => ({
+        field,
+        id: field === "vendor" || field === "base" ? textOf(field, trip[field]!) : trip[field]!,
+      }))
+      .filter(({ field, id }) => !known[field].has(id));
+    if (newIds.some(({ id }) => isIdTooLong(id))) return TOO_LONG;
+    const full = newIds.find(({ field }) => known[field].size >= MAX_DISTINCT_IDS[field]);
+    if (full) return `its partition has ${MAX_DISTINCT_IDS[full.field]} other ${full.field} ids, which is the limit`;
+    for (const { field, id } of newIds) {
+      known[field].add(id);
+      store.put(`${field}/${id}`, { field, id });
+    }
+    return undefined;
+  }
+
+  const isKnown = (ids: Set<string>, id: string | null) => !id || ids.has(id);
+  return (trip) => {
+    if (isIdTooLong(trip.driver) || isIdTooLong(trip.taxi) || isIdTooLong(trip.vendor) || isIdTooLong(trip.base))
+      return TOO_LONG;
+    const hasNoNewId =
+      isKnown(known[idleBy], trip[idleBy]) && isKnown(known.vendor, trip.vendor) && isKnown(known.base, trip.base);
+    return hasNoNewId ? undefined : admit(trip);
+  };
+}
+
+const TOO_LONG = `an id has over ${MAX_ID_BYTES} bytes`;
