@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 
-const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 /** A developer's own settings would point the command at their real data. */
 const SETTINGS = /^(HAILSTREAM_DATA|HAILSTREAM_NAMESPACE|KAFKA_.*|SCHEMA_REGISTRY_URL)$/;
 
@@ -12,9 +12,9 @@ export function hailstream(args, options = {}) {
 }
 
 /** Starts the built command, which is killed when the test ends. `stdout` and `stderr` hold its output so far. */
-export function startHailstream(args, { env = {}, cwd = undefined, input = "" } = {}) {
+export function startHailstream(args, { env = {}, cwd = undefined, input = "", main = MAIN } = {}) {
   const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTINGS.test(name)));
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...inherited, ...env } });
+  const child = spawn(process.execPath, [main, ...args], { cwd, env: { ...inherited, ...env } });
   // The command may exit without reading its input.
   child.stdin.on("error", () => {}).end(input);
 

@@ -12,12 +12,18 @@ import { STAGES, topicSpecs } from "../../topologies/flow.ts";
 import { topics } from "../../topologies/topics.ts";
 import { scratchLog } from "./log.ts";
 
-/** The topologies on a log of their own, in this process. The compactor runs only where it is given a period. */
-export async function startFlow({ partitions = 2, idleBy = "driver", compactEverySeconds = undefined } = {}) {
+/** All topics and schemas, on a log of their own. */
+export async function openRuntime(partitions) {
   const log = await scratchLog();
   await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(partitions)]);
   const codecs = await openCodecs(new BuiltInRegistry(log), "test.", Object.values(topics));
-  const runtime = { log, codecs, partitions, reporter: silentReporter };
+  return { log, codecs, partitions, reporter: silentReporter };
+}
+
+/** The topologies on a log of their own, in this process. The compactor runs only where it is given a period. */
+export async function startFlow({ partitions = 2, idleBy = "driver", compactEverySeconds = undefined } = {}) {
+  const runtime = await openRuntime(partitions);
+  const { log } = runtime;
   const stages = STAGES.filter((stage) => stage !== compactor || compactEverySeconds);
   const context = { rules: parseRules("standard"), idleBy, compactEverySeconds };
   const results = resultsOf(runtime);

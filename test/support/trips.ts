@@ -79,3 +79,18 @@ function timeText(wallSeconds) {
   clockTexts[second] ??= new Date(second * 1000).toISOString().slice(11, 19);
   return `${dayTexts.get(day)} ${clockTexts[second]}`;
 }
+
+/** Ids that some program on the way might take for more than text. */
+export const AWKWARD_IDS = [
+  "=2+5",
+  "@SUM(A1)",
+  "__proto__",
+  "constructor",
+  `it's "so"`,
+  "two\nlines",
+  "\x1b[31mred",
+  "../x",
+  "'); DROP TABLE t; --",
+  "<img src=x onerror=alert(1)>",
+  "a%2Fb?c#d",
+];

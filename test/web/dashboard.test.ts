@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import axe from "axe-core";
 import { parse } from "csv-parse/sync";
+import { stringify } from "csv-stringify/sync";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { VIEWS } from "../../src/statistics/views.ts";
 import { ZONES } from "../../src/zones/gazetteer.ts";
@@ -12,6 +13,7 @@ import { argsOfCase, readExport } from "../support/exports.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 import { serveForTest, startServing } from "../support/serving.ts";
 import { describeWithData } from "../support/shared-data.ts";
+import { AWKWARD_IDS } from "../support/trips.ts";
 import { eventually, figure, follow, newTab, rowsOf, select, shapesOf } from "./browser.ts";
 
 const withCommas = (value) => Number(value).toLocaleString("en-US");
@@ -61,6 +63,18 @@ describe("the dashboard, on a few trips", () => {
     await page.getByLabel("Search by id").fill("<img");
     await eventually(ids).toEqual([tag]);
     expect(await page.locator("main img").count()).toBe(0);
+  });
+
+  it("shows every awkward id and vendor as text", async (test) => {
+    const rows = AWKWARD_IDS.map((id) => [id, id, "2025-01-06 08:00:00", "2025-01-06 08:10:00", 7]);
+    const header = ["hack_license", "VendorID", "pickup_datetime", "dropoff_datetime", "PULocationID"];
+    const { url } = await serveForTest([scratchFile("trips.csv", stringify([header, ...rows]))]);
+    const page = await newTab(test);
+    for (const address of ["page=drivers", "page=demand&view=vendor"]) {
+      await page.goto(`${url}/?${address}`);
+      for (const id of AWKWARD_IDS) await eventually(() => page.locator("main").textContent()).toContain(id);
+      expect(await page.locator("main img").count()).toBe(0);
+    }
   });
 
   it("says which files have driver ids, where these have none", async (test) => {

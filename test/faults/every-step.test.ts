@@ -1,0 +1,134 @@
+import { describe, expect, it, vi } from "vitest";
+import { aborted } from "../../src/signals.ts";
+import { FencedError, LogUnavailableError } from "../../src/stream/log.ts";
+import { openRuntime } from "../support/flow.ts";
+import { COUNTING_STAGES, simulation } from "./simulation.ts";
+
+const SEED = Number(process.env.HAILSTREAM_TEST_SEED ?? 11);
+
+/** A task's life, in order. A step that writes can fail before its write, or after it and before the answer. */
+const STEPS = [
+  ["fence", "before"],
+  ["fence", "after"],
+  ["read the committed offset", "before"],
+  ["find the changelog's end", "before"],
+  ["load the local store", "before"],
+  ["read the changelog", "before"],
+  ["save the changelog's tail", "before"],
+  ["save the changelog's tail", "after"],
+  ["read input", "after"],
+  ["commit", "before"],
+  ["commit", "after"],
+  ["save the local store", "before"],
+  ["save the local store", "after"],
+];
+
+/** One task's view of a runtime, with `at(step, work)` around each step of its life. */
+function withSteps({ log, localStores, ...rest }, at) {
+  let hasCommitted = false;
+  const openWriter = async (id) => {
+    const writer = await at("fence", () => log.openWriter(id));
+    async function commit(contents) {
+      hasCommitted = true;
+      return at("commit", () => writer.commit(contents));
+    }
+    return { ...writer, commit };
+  };
+  const isInput = ({ topic }) => /deltas|blocks|^trips|driver-trips/.test(topic);
+  return {
+    ...rest,
+    log: {
+      openWriter,
+      committed: (...args) => at("read the committed offset", () => log.committed(...args)),
+      extents: (topic) => at("find the changelog's end", () => log.extents(topic)),
+      read: (from, signal) => at(isInput(from) ? "read input" : "read the changelog", () => log.read(from, signal)),
+    },
+    localStores: {
+      load: (...args) => at("load the local store", () => localStores.load(...args)),
+      save: (...args) =>
+        at(hasCommitted ? "save the local store" : "save the changelog's tail", () => localStores.save(...args)),
+    },
+  };
+}
+
+/** Sends a round that a worker commits to the log but not to its disk, so that the next restore has a tail to read. */
+async function leaveTail(world) {
+  await world.sendRound();
+  const worker = await world.startWorker((_, given) => ({ ...given, localStores: undefined }));
+  await worker.drain().finally(worker.stop);
+}
+
+describe(`with seed ${SEED}, the results equal a calm run's`, () => {
+  it.each(["pairs", "drivers", "boroughs", "stats", "ingest"])("when a crash hits each step of %s", async (victim) => {
+    const world = simulation(await openRuntime(2), SEED);
+    // Blocks leave nothing in ingest's one changelog.
+    for (const [step, moment] of STEPS.filter(([step]) => victim !== "ingest" || step !== "read the changelog")) {
+      await leaveTail(world);
+      await world.sendRound();
+      const crash = new Error(`A crash ${moment} the step to ${step}.`);
+      let hasCrashed = false;
+      const crashAt = (stage) => async (reached, work) => {
+        const isDue = stage === victim && reached === step;
+        if (isDue && moment === "after") await work();
+        hasCrashed ||= isDue;
+        // A dead process does nothing more, in any of its tasks.
+        if (hasCrashed) throw crash;
+        return work();
+      };
+      const doomed = await world.startWorker((stage, given) => withSteps(given, crashAt(stage)));
+      await doomed.drain().catch(() => {});
+      await aborted(doomed.failed);
+      await doomed.stop();
+      expect(doomed.failed.reason).toBe(crash);
+
+      const heir = await world.startWorker();
+      await heir.drain().finally(heir.stop);
+    }
+    await world.expectCalmResults();
+  });
+
+  it("when the log is away at each step of every stage, and the worker goes on", async () => {
+    const world = simulation(await openRuntime(1), SEED + 1);
+    const isOfLog = ([step]) => !/local store|tail/.test(step);
+    for (const [step, moment] of STEPS.filter(isOfLog)) {
+      await leaveTail(world);
+      await world.sendRound();
+      const hit = new Set();
+      const failOnce = (stage) => async (reached, work) => {
+        if (reached !== step || hit.has(stage)) return work();
+        if (moment === "after") await work();
+        hit.add(stage);
+        throw new LogUnavailableError("The log is away.");
+      };
+      const worker = await world.startWorker((stage, given) => withSteps(given, failOnce(stage)));
+      await worker.drain().finally(worker.stop);
+      expect(hit.size, step).toBeGreaterThanOrEqual(COUNTING_STAGES.length - 1);
+    }
+    await world.expectCalmResults();
+  });
+
+  it("when a frozen worker wakes up in the middle of a commit, after its partitions were taken over", async () => {
+    const world = simulation(await openRuntime(1), SEED + 2);
+    for (const { name: victim } of COUNTING_STAGES) {
+      await world.sendRound();
+      const thaw = new AbortController();
+      const outcomes = [];
+      const freezeAt = (stage) => async (reached, work) => {
+        if (stage !== victim || reached !== "commit") return work();
+        outcomes.push(aborted(thaw.signal).then(work));
+        return outcomes.at(-1);
+      };
+      const zombie = await world.startWorker((stage, given) => withSteps(given, freezeAt(stage)));
+      await vi.waitUntil(() => outcomes.length > 0, { timeout: 30_000, interval: 5 });
+      const stopped = zombie.stop();
+
+      const heir = await world.startWorker();
+      await world.sendRound();
+      await heir.drain();
+      thaw.abort();
+      await expect(outcomes[0]).rejects.toThrow(FencedError);
+      await Promise.all([stopped, heir.stop()]);
+    }
+    await world.expectCalmResults();
+  });
+});

@@ -1,0 +1,64 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { readSummary } from "../../src/results/summary.ts";
+import { topics } from "../../topologies/topics.ts";
+import { processAll, scratchNamespace, sendTrips } from "../kafka/scratch-namespace.ts";
+import { startFlow } from "../support/flow.ts";
+import { describeWithKafka } from "../support/kafka.ts";
+import { parquetOf, refusalOf, sendInProcess } from "../support/replays.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { tripWith } from "../support/single-trips.ts";
+
+/** The ids come after the first block, which is all that a quick look would see. */
+const fileWith = async (column, ids) =>
+  scratchFile(
+    "ids.parquet",
+    await parquetOf(`SELECT TIMESTAMP '2025-01-06' AS pickup_datetime, 7 AS PULocationID,
+      'id' || greatest(0, range - 10000) AS ${column} FROM range(${10_000 + ids})`),
+  );
+
+describe("a file", () => {
+  it.each([
+    ["hack_license", 500_000, "500,000 distinct driver ids"],
+    ["medallion", 500_000, "500,000 distinct taxi ids"],
+    ["VendorID", 1000, "1,000 distinct vendor ids"],
+    ["dispatching_base_num", 20_000, "20,000 distinct base ids"],
+  ])("with too many values of %s is refused before anything is stored", async (column, limit, named) => {
+    const data = join(scratchFolder(), "data");
+    expect(await refusalOf(await fileWith(column, limit + 1), "--data", data)).toContain(
+      `ids.parquet has over ${named}`,
+    );
+    expect(existsSync(data)).toBe(false);
+  });
+
+  it("with as many vendors as the limit is replayed", async () => {
+    expect((await sendInProcess([await fileWith("VendorID", 1000), "--data", scratchFolder()])).sent).toBe(11_000);
+  });
+});
+
+const numbered = (field, count) => Array.from({ length: count }, (_, at) => tripWith({ [field]: `id${at}` }));
+
+describe("a live producer", () => {
+  it("has the trips of a base past the limit rejected, and that takes no room from its other ids", async () => {
+    const flow = await startFlow({ partitions: 1 });
+    await flow.send(...numbered("base", 20_000), tripWith({ base: "new", driver: "ann" }), tripWith({ base: "ID7" }));
+    await flow.drain();
+    expect(await readSummary(flow.results)).toMatchObject({ accepted: 20_001, rejected: { unreadable: 1 } });
+    expect((await flow.table(topics.rejectedExamples)).unreadable.trips).toMatchObject([
+      { row: 20_000, cause: "its partition has 20000 other base ids, which is the limit" },
+    ]);
+    expect((await flow.results(topics.liveIds)).has("driver/ann")).toBe(false);
+  });
+});
+
+describeWithKafka("a partition on Kafka", () => {
+  it("rejects records past a limit, also after a take-over, and goes on", async () => {
+    const namespace = await scratchNamespace().open({ partitions: 1 });
+    await sendTrips(namespace, ...numbered("vendor", 1000));
+    expect(await processAll(namespace)).toMatchObject({ accepted: 1000 });
+    const [atLimit, past] = [128, 129].map((bytes) => tripWith({ driver: "d".repeat(bytes) }));
+    await sendTrips(namespace, tripWith({ vendor: "one more" }), past, atLimit, tripWith({ vendor: "id999" }));
+    expect(await processAll(namespace)).toMatchObject({ accepted: 1002, rejected: { unreadable: 2 } });
+  });
+});
