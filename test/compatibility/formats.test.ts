@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { unzipSync } from "fflate";
+import { describe, expect, it } from "vitest";
+import { FORMAT } from "../../src/format.ts";
+import { withNamespace } from "../../src/jobs/opening.ts";
+import { settingsBatch } from "../../src/namespace/settings.ts";
+import { silentReporter } from "../../src/reporter.ts";
+import { scratchNamespace } from "../kafka/scratch-namespace.ts";
+import { readExport } from "../support/exports.ts";
+import { describeWithKafka } from "../support/kafka.ts";
+import { refusalOf, runInProcess } from "../support/replays.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+
+const NEWER = `has format ${FORMAT + 1}, and this hailstream reads up to format ${FORMAT}: upgrade hailstream.`;
+const ONE_TRIP =
+  "pickup_datetime,dropoff_datetime,PULocationID,DOLocationID\n2025-06-02 08:00:00,2025-06-02 08:10:00,1,2\n";
+
+function unpacked(format) {
+  const folder = scratchFolder();
+  const archive = readFileSync(new URL(`format-${format}.zip`, import.meta.url));
+  for (const [name, bytes] of Object.entries(unzipSync(archive))) scratchFile(name, bytes, folder);
+  return { folder, data: join(folder, "data") };
+}
+
+async function raiseFormat({ log, settings }) {
+  const writer = await log.openWriter("a later release");
+  await writer.commit({ batches: [settingsBatch({ ...settings, format: FORMAT + 1 })] }).finally(() => writer.close());
+}
+
+describe.each(Array.from({ length: FORMAT }, (_, index) => index + 1))("a --data folder of format %d", (format) => {
+  it("opens whole, finishes what was waiting, knows its files, and takes more", async () => {
+    const { folder, data } = unpacked(format);
+    const again = await runInProcess(join(folder, "counted.csv"), "--data", data);
+    expect(again.newTrips).toBe(0);
+    expect(again.summary.read).toBe(6600);
+    expect(again.files).toMatchObject(readExport(join(folder, "expected")));
+
+    const more = await runInProcess(scratchFile("more.csv", ONE_TRIP), "--data", data);
+    expect(more.summary.accepted).toBe(again.summary.accepted + 1);
+    expect(more.files["pair-frequency.csv"]).toContain("\n1,2,1\n");
+  });
+});
+
+describe("a newer format", () => {
+  it("of a folder is refused by name, and nothing in the folder changes", async () => {
+    const { folder, data } = unpacked(1);
+    const log = join(data, "hailstream", "log");
+    writeFileSync(join(log, "hailstream.json"), JSON.stringify({ format: FORMAT + 1 }));
+    const before = readdirSync(log);
+    expect(await refusalOf(join(folder, "counted.csv"), "--data", data)).toBe(`${log} ${NEWER}`);
+    expect(readdirSync(log)).toEqual(before);
+  });
+
+  it("of a namespace in a folder is refused by name", async () => {
+    const { folder, data } = unpacked(1);
+    const request = { location: { namespace: "hailstream", dataFolder: data }, settings: {} };
+    await withNamespace(request, "refuse", silentReporter, raiseFormat);
+    expect(await refusalOf(join(folder, "counted.csv"), "--data", data)).toBe(
+      `The namespace hailstream in ${data} ${NEWER}`,
+    );
+  });
+});
+
+describeWithKafka("a newer format on Kafka", () => {
+  it("is refused by name", async () => {
+    const { open } = scratchNamespace();
+    await raiseFormat(await open({ partitions: 1 }));
+    await expect(open()).rejects.toThrow(NEWER);
+  });
+});
