@@ -1,8 +1,12 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+const PACKAGE_TESTS = "test/package/*.test.ts";
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    // These install the package, so they need the npm registry, which no other test does.
+    include: [mode === "package" ? PACKAGE_TESTS : "test/**/*.test.ts"],
+    exclude: mode === "package" ? [] : [PACKAGE_TESTS],
     env: { HAILSTREAM_OFFLINE: "1" },
     globalSetup: ["test/support/kafka-setup.ts"],
     // Many tests start the built command; the limits only catch a hang.
@@ -11,4 +15,4 @@ export default defineConfig({
     // More than the cores of a small machine, because the tests of crashes spend most of their time waiting.
     maxWorkers: 3,
   },
-});
+}));

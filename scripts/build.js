@@ -1,0 +1,33 @@
+// Makes dist/, with only what runs and the declarations that the library's callers reach.
+
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { build } from "esbuild";
+
+rmSync("dist", { recursive: true, force: true });
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], { stdio: "inherit" });
+
+// A set's loop also meets what is added on the way.
+const reached = new Set([join("dist", "src", "index.d.ts")]);
+for (const path of reached) {
+  for (const [, imported] of readFileSync(path, "utf8").matchAll(/"(\.[^"]*)\.[jt]s"/g)) {
+    reached.add(join(dirname(path), `${imported}.d.ts`));
+  }
+}
+for (const path of readdirSync("dist", { recursive: true }).map((name) => join("dist", name))) {
+  const isOnlyTypes = path.endsWith(".js") && /^(\/\/.*\n)*export \{\};\n$/.test(readFileSync(path, "utf8"));
+  if (isOnlyTypes || (path.endsWith(".d.ts") && !reached.has(path))) rmSync(path);
+}
+
+// The dashboard is bundled with all that it needs, so that the page loads nothing from another host.
+await build({
+  entryPoints: ["src/web/main.tsx", "src/web/index.html", "src/web/icon.svg"],
+  loader: { ".html": "copy", ".svg": "copy" },
+  outdir: "dist/web",
+  bundle: true,
+  minify: true,
+  format: "esm",
+  target: "es2023",
+  logLevel: "warning",
+});
