@@ -1,12 +1,14 @@
 // Makes dist/, with only what runs and the declarations that the library's callers reach.
 
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], { stdio: "inherit" });
+// npx sets this only when it first links the command.
+chmodSync("dist/src/cli/main.js", 0o755);
 
 // A set's loop also meets what is added on the way.
 const reached = new Set([join("dist", "src", "index.d.ts")]);
