@@ -1,6 +1,6 @@
 import type { TripStats } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
-import { InputError } from "../errors.ts";
+import { InputError, UnknownNameError } from "../errors.ts";
 import { MEASURE_NAMES, MEASURES, type Measure } from "../statistics/measures.ts";
 import { type Dimensions, SEASONS, VIEWS, type View } from "../statistics/views.ts";
 import type { Service } from "../trips/trip.ts";
@@ -31,7 +31,7 @@ export interface StatsQuery {
 export function viewNamed(name: string): View {
   const view = VIEWS.find((one) => one.name === name.toLowerCase());
   if (!view)
-    throw new InputError(`There is no view "${name}": choose from ${VIEWS.map((one) => one.name).join(", ")}.`);
+    throw new UnknownNameError(`There is no view "${name}": choose from ${VIEWS.map((one) => one.name).join(", ")}.`);
   return view;
 }
 

@@ -1,6 +1,6 @@
 import { EventEmitter, once } from "node:events";
 import { topics } from "../../topologies/topics.ts";
-import { InputError } from "../errors.ts";
+import { UnknownNameError } from "../errors.ts";
 import { type Fetched, OffsetLostError, type Position } from "../stream/log.ts";
 import type { Runtime } from "../stream/runtime.ts";
 import { type Topic, UndecodableError } from "../stream/topic.ts";
@@ -27,7 +27,7 @@ export const PUBLIC_TOPICS: { [Name in keyof PublicValues]: Topic<PublicValues[N
 export function publicTopicNamed(name: string): Topic<unknown> {
   const topic = Object.values(PUBLIC_TOPICS).find((one) => one.name === name.replace(/^[\w-]+\./, ""));
   if (!topic)
-    throw new InputError(`There is no topic "${name}": choose from ${Object.keys(PUBLIC_TOPICS).join(", ")}.`);
+    throw new UnknownNameError(`There is no topic "${name}": choose from ${Object.keys(PUBLIC_TOPICS).join(", ")}.`);
   return topic;
 }
 

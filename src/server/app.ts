@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import fastify, { type FastifyError } from "fastify";
 import { validatorCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
-import { InputError } from "../errors.ts";
+import { InputError, UnknownNameError } from "../errors.ts";
 import type { Reporter } from "../reporter.ts";
 import { LogUnavailableError } from "../stream/log.ts";
 import { guardAccess } from "./access.ts";
@@ -42,7 +42,7 @@ export function createApp(listenHost: string, reporter: Reporter): Api {
 }
 
 function statusOf(error: FastifyError): number {
-  if (error instanceof InputError) return /^There is no (view|topic)/.test(error.message) ? 404 : 400;
+  if (error instanceof InputError) return error instanceof UnknownNameError ? 404 : 400;
   return error instanceof LogUnavailableError ? 503 : (error.statusCode ?? 500);
 }
 
