@@ -7,7 +7,9 @@ import { InputError } from "../errors.ts";
 import { readWhole, unreadableFileError } from "../files/read.ts";
 import { decodeText } from "../files/text.ts";
 import { openZip } from "../files/zip.ts";
-import { type ShapeFile, shapesOfGeoJson, shapesOfText, USE_TLC_OUTLINES } from "./shapes.ts";
+import { isShp, parseShapefile } from "./shapefile.ts";
+import { type ShapeFile, shapesOfText, USE_TLC_OUTLINES } from "./shapes.ts";
+import { assertWithinLimit } from "./size-limits.ts";
 
 /** A file in a folder or in an archive. */
 interface Member {
@@ -16,28 +18,27 @@ interface Member {
 }
 
 const ZIP_SIGNATURE = 0x504b0304;
-const SHP_SIGNATURE = 9994;
-const SHP_HEADER_BYTES = 100;
-const SHP_LENGTH_OFFSET = 24;
 const SHAPEFILE_SIDECAR = /\.(dbf|shx|prj|cpg)$/i;
 
 export async function readShapeFile(path: string): Promise<ShapeFile> {
   const entry = await stat(path).catch(() => undefined);
   if (entry?.isDirectory()) return readMembers(await listFolder(path, 1), path);
 
-  const bytes = await readWhole(path);
+  const bytes = await readLimited(path);
   if (SHAPEFILE_SIDECAR.test(path)) {
     throw new InputError(`${path} is only one part of a shapefile: name the .shp file or its folder.`);
   }
-  if (signatureOf(bytes) === ZIP_SIGNATURE) return readArchive(path);
-  if (signatureOf(bytes) === SHP_SIGNATURE) {
+  if (bytes.length >= 4 && bytes.readUInt32BE(0) === ZIP_SIGNATURE) return readArchive(path);
+  if (isShp(bytes)) {
     return readShapefile({ name: path, read: async () => bytes }, await listFolder(dirname(path), 0), path);
   }
   return { shapes: shapesOfText(decodeText(bytes), path) };
 }
 
-function signatureOf(bytes: Buffer): number | undefined {
-  return bytes.length >= 4 ? bytes.readUInt32BE(0) : undefined;
+async function readLimited(path: string): Promise<Buffer> {
+  const bytes = await readWhole(path);
+  assertWithinLimit(bytes.length, "bytes", path);
+  return bytes;
 }
 
 /** TLC's newer archive unpacks into a subfolder, hence `depth`. Hidden files and unreadable folders are passed over. */
@@ -46,7 +47,7 @@ async function listFolder(folder: string, depth: number): Promise<Member[]> {
   for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
     if (entry.name.startsWith(".")) continue;
     const name = join(folder, entry.name);
-    if (!entry.isDirectory()) members.push({ name, read: () => readWhole(name) });
+    if (!entry.isDirectory()) members.push({ name, read: () => readLimited(name) });
     else if (depth > 0) members.push(...(await listFolder(name, depth - 1)));
   }
   return members;
@@ -57,6 +58,7 @@ async function readArchive(path: string): Promise<ShapeFile> {
   const members = zip.members.map((member) => ({
     name: member.name,
     async read() {
+      assertWithinLimit(member.bytes, "bytes", path);
       try {
         return await buffer(await member.open());
       } catch (error) {
@@ -95,26 +97,7 @@ async function readShapefile(shp: Member, siblings: Member[], path: string): Pro
   if (!attributes) {
     throw new InputError(`${path} lacks the .dbf file that holds the zone ids: keep the shapefile's parts together.`);
   }
-  const damaged = () => new InputError(`${path} is a damaged or cut-off shapefile: download it again.`);
-  // The library would return the records before a cut as if they were all.
-  if (!isWholeShp(geometry) || !isWholeDbf(attributes)) throw damaged();
-
-  const { read } = await import("shapefile");
   // Some tools write these two empty, and the outlines can be read without them.
-  const [codePage, projection] = await Promise.all([".cpg", ".prj"].map((name) => part(name)?.catch(() => undefined)));
-  const encoding = /utf-?8/i.test(String(codePage)) ? "utf-8" : "windows-1252";
-  const collection = await read(geometry, attributes, { encoding }).catch(() => Promise.reject(damaged()));
-  return { shapes: shapesOfGeoJson(collection, path), projection: projection && decodeText(projection) };
-}
-
-function isWholeShp(bytes: Buffer): boolean {
-  if (bytes.length < SHP_HEADER_BYTES || signatureOf(bytes) !== SHP_SIGNATURE) return false;
-  const lengthInWords = bytes.readUInt32BE(SHP_LENGTH_OFFSET);
-  return bytes.length >= 2 * lengthInWords;
-}
-
-function isWholeDbf(bytes: Buffer): boolean {
-  if (bytes.length < 12) return false;
-  const [records, headerBytes, recordBytes] = [bytes.readUInt32LE(4), bytes.readUInt16LE(8), bytes.readUInt16LE(10)];
-  return bytes.length >= headerBytes + records * recordBytes;
+  const [cpg, prj] = await Promise.all([".cpg", ".prj"].map((name) => part(name)?.catch(() => undefined)));
+  return parseShapefile({ shp: geometry, dbf: attributes, cpg, prj }, path);
 }

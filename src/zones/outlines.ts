@@ -7,6 +7,7 @@ import { boroughOf, nameOf, zonesOf } from "./identify.ts";
 import { readShapeFile } from "./outline-file.ts";
 import { inDegrees } from "./projection.ts";
 import { type Shape, USE_TLC_OUTLINES } from "./shapes.ts";
+import { assertWithinLimit } from "./size-limits.ts";
 
 /** Plain JSON in WGS84 degrees, so that a namespace can store it. */
 export interface Outline {
@@ -25,6 +26,7 @@ const MIN_RING_POINTS = 4;
 /** Reads a shapefile, GeoJSON or CSV with WKT. Gives one outline for each zone, or else for each borough, in order. */
 export async function readOutlines(path: string): Promise<Outline[]> {
   const file = await readShapeFile(path);
+  assertWithinLimit(file.shapes.flatMap(({ polygons }) => polygons.flat()).length, "rings", path);
   const enclosing = file.shapes
     .map((shape) => ({ ...shape, polygons: shape.polygons.flatMap(tidyPolygon) }))
     .filter(({ polygons }) => polygons.length > 0);

@@ -3,6 +3,7 @@ import { InputError } from "../errors.ts";
 import { columnKey } from "../files/header.ts";
 import { parseTable } from "../files/table.ts";
 import type { Polygon } from "./geometry.ts";
+import { assertWithinLimit } from "./size-limits.ts";
 import { looksLikeWkt, parseWkt } from "./wkt.ts";
 
 /** One feature or row of an outline file, whatever its format, still in the file's own coordinates. */
@@ -26,7 +27,16 @@ const TELLING_COLUMNS = new Set(["thegeom", "geom", "geometry", "wkt", "location
 
 export function shapesOfText(text: string, path: string): Shape[] {
   const meantAsJson = /^\s*\{|"features"\s*:/.test(text);
+  const separators = meantAsJson ? /[,[{]/g : /[,;|\t(]/g;
+  assertWithinLimit(countOf(separators, text), "commas, brackets and other separators", path);
   return meantAsJson ? shapesOfGeoJson(parseJson(text, path), path) : shapesOfCsv(text, path);
+}
+
+/** Keeps no match, since there may be millions. `pattern` must be global. */
+function countOf(pattern: RegExp, text: string): number {
+  let count = 0;
+  while (pattern.test(text)) count++;
+  return count;
 }
 
 function parseJson(text: string, path: string): unknown {
@@ -42,28 +52,39 @@ export function shapesOfGeoJson(json: unknown, path: string): Shape[] {
   if (!Array.isArray(features)) {
     throw new InputError(`${path} is JSON but not a GeoJSON FeatureCollection: ${USE_TLC_OUTLINES}.`);
   }
+  assertWithinLimit(features.length, "shapes", path);
   return features.map((feature, index) => {
     const label = `feature ${index + 1}`;
     const polygons = polygonsOf(field(feature, "geometry"));
     if (!isListOf(polygons, (rings) => isListOf(rings, (ring) => isListOf(ring, isPosition)))) {
       throw new InputError(`${path} has broken coordinates in ${label}: download or export it again.`);
     }
-    return { label, properties: propertiesOf(Object.entries(field(feature, "properties") ?? {})), polygons };
+    const written = field(feature, "properties");
+    const entries = Object.entries(typeof written === "object" ? (written ?? {}) : {});
+    return { label, properties: propertiesOf(entries.map(([name, value]) => [columnKey(name), value])), polygons };
   });
 }
 
-/** Points and lines enclose nothing, so they give no polygons. */
-function polygonsOf(geometry: unknown): unknown {
-  const parts = field(geometry, "geometries");
-  if (Array.isArray(parts)) return parts.flatMap(polygonsOf);
-  if (field(geometry, "type") === "Polygon") return [field(geometry, "coordinates")];
-  return field(geometry, "type") === "MultiPolygon" ? field(geometry, "coordinates") : [];
+/** Points and lines enclose nothing, so they give no polygons. Collections may nest deeper than calls can. */
+function polygonsOf(outermost: unknown): unknown[] {
+  const found: unknown[] = [];
+  const pending = [outermost];
+  while (pending.length > 0) {
+    const geometry = pending.pop();
+    const parts = field(geometry, "geometries");
+    if (Array.isArray(parts)) for (const part of parts.toReversed()) pending.push(part);
+    else if (field(geometry, "type") === "Polygon") found.push([field(geometry, "coordinates")]);
+    else if (field(geometry, "type") === "MultiPolygon") found.push(field(geometry, "coordinates"));
+  }
+  return found.flat();
 }
 
 function shapesOfCsv(text: string, path: string): Shape[] {
+  assertWithinLimit(countOf(/\r\n?|\n/g, text), "lines", path);
   const table = parseTable(text, path, (names) => names.some((name) => TELLING_COLUMNS.has(name)));
   if (!table) throw new InputError(`${path} holds no zone outlines: ${USE_TLC_OUTLINES}.`);
   const { names, rows } = table;
+  assertWithinLimit(names.length, "columns", path);
 
   const outlineColumn = names.findIndex((_, column) => rows.some(({ cells }) => looksLikeWkt(cells[column] ?? "")));
   if (outlineColumn < 0) {
@@ -84,13 +105,13 @@ function shapesOfCsv(text: string, path: string): Shape[] {
   });
 }
 
-function propertiesOf(entries: [string, unknown][]): Map<string, string> {
+function propertiesOf(entries: [key: string, value: unknown][]): Map<string, string> {
   const properties = new Map<string, string>();
-  for (const [name, value] of entries) {
+  for (const [key, value] of entries) {
     if (typeof value !== "string" && typeof value !== "number") continue;
     // Some tools pad a .dbf's fields with zero bytes.
     const text = String(value).replaceAll("\0", "").trim();
-    if (text) properties.set(columnKey(name), text);
+    if (text) properties.set(key, text);
   }
   return properties;
 }

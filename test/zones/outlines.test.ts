@@ -36,6 +36,18 @@ const DBF = dbfOf(
 
 const read = (content: string | Uint8Array) => readOutlines(scratchFile("outlines.dat", content));
 
+const zipped = (shp: Uint8Array, dbf: Uint8Array = DBF) => zipSync({ "z.shp": shp, "z.dbf": dbf }, { level: 1 });
+
+/** A .shp of one shape, whose rings begin at these of its points. */
+function shpWithRings(starts: number[], points: number): Buffer {
+  const shp = Buffer.concat([shpOf([[]]).subarray(0, 152), Buffer.alloc(4 * starts.length + 16 * points)]);
+  shp.writeInt32BE((shp.length - 108) / 2, 104);
+  shp.writeInt32LE(starts.length, 144);
+  shp.writeInt32LE(points, 148);
+  for (const [ring, start] of starts.entries()) shp.writeInt32LE(start, 152 + 4 * ring);
+  return shp;
+}
+
 function folderOf(files: Record<string, string | Uint8Array>): string {
   const folder = scratchFolder();
   for (const [name, content] of Object.entries(files)) scratchFile(name, content, folder);
@@ -52,6 +64,18 @@ describe("outlines are read, whatever the file's name, from", () => {
     ["CSV in a Windows code page", Buffer.from(CSV, "latin1")],
     ["CSV with a title, and ids as decimals", `Taxi zones\n\n${CSV.replace(",7,", ",7.0,")}`],
     ["CSV with a row that has no outline", `${CSV}\n,Outside,265,`],
+    [
+      "GeoJSON with deeply nested collections",
+      GEOJSON.replace(
+        /\{"type":"Polygon".*?\}/,
+        (polygon) => `${'{"geometries":['.repeat(20_000)}${polygon}${"]}".repeat(20_000)}`,
+      ),
+    ],
+    [
+      "a shapefile with a gap between its records",
+      zipped(Buffer.concat([SHP.subarray(0, 236), Buffer.alloc(40), SHP.subarray(236)])),
+    ],
+    ["a shapefile that ends in megabytes of zeros", zipped(Buffer.concat([SHP, Buffer.alloc(8 * 2 ** 20)]))],
     ["a zipped shapefile", zipSync({ "zones.shp": SHP, "zones.dbf": DBF })],
     [
       "a shapefile zipped in a folder on a Mac",
@@ -189,6 +213,21 @@ describe("one sentence names the file and the cause for", () => {
     ["a zip of something else", zipSync({ "notes.txt": Buffer.from("hello") }), "holds no shapefile"],
     ["a zip of two shapefiles", zipSync({ "a.shp": SHP, "b.shp": SHP }), "several files"],
   ])("%s", (_, content, cause) => expectRefusal(scratchFile("outlines.dat", content), cause));
+
+  it.each([
+    ["gzip that unpacks to too much", () => gzipSync(Buffer.alloc(33 * 2 ** 20), { level: 1 }), "over 32 MB"],
+    ["a zip that unpacks to too much", () => zipped(Buffer.alloc(33 * 2 ** 20)), "over 32 MB"],
+    ["millions of empty objects", () => `{"features":[${"{},".repeat(1_000_000)}{}]}`, "over 2,000,000 commas"],
+    ["millions of empty cells", () => `${CSV}${",".repeat(2_000_000)}`, "over 2,000,000 commas"],
+    ["too many features", () => `{"features":[${"{},".repeat(10_000)}{}]}`, "over 10,000 shapes"],
+    ["too many rows", () => `${CSV}${"\na".repeat(10_000)}`, "over 10,000 lines"],
+    ["too many columns", () => `${"a,".repeat(255)}${CSV}`, "over 255 columns"],
+    ["too many rings", () => geoJsonOf([{ LocationID: 4 }, Array(10_001).fill(WEST)]), "over 10,000 rings"],
+    ["a .shp of too many records", () => zipped(shpOf(Array(10_001).fill([]))), "over 10,000 shapes"],
+    ["a .dbf of too many columns", () => zipped(SHP, dbfOf(Array(256).fill("a"), [])), "over 255 columns"],
+    ["rings that claim the same points", () => zipped(shpWithRings([0, 8, 0, 8], 8)), "damaged"],
+    ["a hole that would take too long to place", () => zipped(shpWithRings([0, 60_000], 120_000)), "pairs of points"],
+  ])("%s", (_, content, cause) => expectRefusal(scratchFile("outlines.dat", content()), cause));
 
   it("a missing file", () => expectRefusal(join(scratchFolder(), "zones.zip"), "does not exist"));
 
