@@ -1,6 +1,6 @@
 import { readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { between, type Random, seededRandom } from "../../src/routes/random.ts";
+import { between, type Random, seededRandom } from "../../src/random.ts";
 import type { Processes } from "./processes.ts";
 
 const TRIPS_PER_FILE = 40_000;

@@ -1,8 +1,8 @@
+import { between, seededRandom } from "../../src/random.ts";
 import { emptyDemand, pairIndex } from "../../src/routes/demand.ts";
 import type { Link } from "../../src/routes/graph.ts";
 import { networkOf } from "../../src/routes/network.ts";
 import { DEFAULT_OPTIONS } from "../../src/routes/options.ts";
-import { between, seededRandom } from "../../src/routes/random.ts";
 import { checkPlan } from "./plain-checker.ts";
 
 /** From pairs written as { "1>2": 5 }. */

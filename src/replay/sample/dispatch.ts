@@ -1,4 +1,4 @@
-import { between, type Random } from "../../routes/random.ts";
+import { between, type Random } from "../../random.ts";
 import { linkMetres, ZONES } from "../../zones/gazetteer.ts";
 import type { Ride } from "./rides.ts";
 import type { Market } from "./weights.ts";

@@ -1,4 +1,4 @@
-import { type Random, weighted } from "../../routes/random.ts";
+import { type Random, weighted } from "../../random.ts";
 import type { TripFields } from "../../trips/trip.ts";
 import { MISSING_ZONE, OUTSIDE_ZONE } from "../../zones/gazetteer.ts";
 

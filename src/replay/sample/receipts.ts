@@ -1,4 +1,4 @@
-import { between, type Random, weighted } from "../../routes/random.ts";
+import { between, type Random, weighted } from "../../random.ts";
 import { NO_VALUES, type Payment, type TripFields } from "../../trips/trip.ts";
 import { boroughOfZone } from "../../zones/gazetteer.ts";
 import type { Shift } from "./dispatch.ts";

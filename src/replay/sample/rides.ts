@@ -1,4 +1,4 @@
-import { between, type Random, weighted } from "../../routes/random.ts";
+import { between, type Random, weighted } from "../../random.ts";
 import { ZONES, type Zone } from "../../zones/gazetteer.ts";
 import { bandsOfPairs, isNightOut, MARKET_PERCENT, MARKETS, type Market, type Weights } from "./weights.ts";
 

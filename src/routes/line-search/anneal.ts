@@ -1,4 +1,4 @@
-import { seededRandom } from "../random.ts";
+import { seededRandom } from "../../random.ts";
 import { Line } from "./line.ts";
 import { Moves } from "./moves.ts";
 import type { Problem } from "./problem.ts";
