@@ -8,6 +8,11 @@ export function pairIndex(pickupZone: number, dropoffZone: number): number {
   return pickupZone * ZONE_SLOTS + dropoffZone;
 }
 
+/** The pair of a path's first and last zone. */
+export function pairOfEnds(zones: readonly number[]): number {
+  return pairIndex(zones[0]!, zones.at(-1)!);
+}
+
 export function emptyDemand(): Demand {
   return new Float64Array(ZONE_SLOTS * ZONE_SLOTS);
 }

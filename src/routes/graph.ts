@@ -1,4 +1,4 @@
-export interface Link {
+interface Link {
   to: number;
   metres: number;
 }

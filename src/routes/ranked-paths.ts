@@ -1,6 +1,6 @@
 import { type Area, areaNetwork } from "./areas.ts";
 import { coverageCount } from "./coverage.ts";
-import { type Demand, pairIndex } from "./demand.ts";
+import { type Demand, pairOfEnds } from "./demand.ts";
 import type { Path } from "./shortest-paths.ts";
 
 export interface RankedPath extends Path {
@@ -18,7 +18,7 @@ export function travelledPaths(demand: Demand, area: Area): RankedPath[] {
 export function rankTravelled(paths: readonly Path[], demand: Demand): RankedPath[] {
   const travelled: RankedPath[] = [];
   for (const { zones, metres } of paths) {
-    const frequency = demand[pairIndex(zones[0]!, zones.at(-1)!)]!;
+    const frequency = demand[pairOfEnds(zones)]!;
     if (frequency === 0) continue;
     // The zones are copied because a network's own paths are shared by every later plan.
     travelled.push({ zones: zones.slice(), metres, frequency, coverageCount: coverageCount(zones, demand) });

@@ -31,6 +31,14 @@ export function boxOfEdge({ fromX, fromY, toX, toY }: Edge<unknown>): Box {
   };
 }
 
+/** From a point to the nearest point of the edge, in the unit of their coordinates. */
+export function distanceToEdge(x: number, y: number, { fromX, fromY, toX, toY }: Edge<unknown>): number {
+  const dx = toX - fromX;
+  const dy = toY - fromY;
+  const along = Math.max(0, Math.min(1, ((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1)));
+  return Math.sqrt((fromX + along * dx - x) ** 2 + (fromY + along * dy - y) ** 2);
+}
+
 /** A search for the items whose own box comes within `margin` of a box. There must be at least one item. */
 export function indexByBox<Item>(
   items: readonly Item[],

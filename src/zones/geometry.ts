@@ -50,6 +50,9 @@ export function flatMetres(origin: { longitude: number; latitude: number }): (po
   return (point) => [(point[0]! - origin.longitude) * eastward, (point[1]! - origin.latitude) * northward];
 }
 
+/** Metres east and north of the middle of the city. */
+export const toCityMetres = flatMetres({ longitude: -73.95, latitude: 40.7 });
+
 export function squareMetresOf(polygons: readonly Polygon[]): number {
   let total = 0;
   for (const polygon of polygons) {

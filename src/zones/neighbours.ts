@@ -1,5 +1,5 @@
-import { boxOfEdge, type Edge, edgesOf, indexByBox } from "./edges.ts";
-import { flatMetres, mapPoints, type Polygon } from "./geometry.ts";
+import { boxOfEdge, distanceToEdge, type Edge, edgesOf, indexByBox } from "./edges.ts";
+import { mapPoints, type Polygon, toCityMetres } from "./geometry.ts";
 
 /** TLC's outlines leave slivers between zones, so boundaries count as touching when they are this close. */
 const REACH_METRES = 10;
@@ -8,12 +8,12 @@ const MIN_CONTACT_METRES = 70;
 const STEP_METRES = 0.5;
 /** Contacts that no vehicle can cross: East Harlem with Randalls Island, and Jamaica Bay with JFK Airport. */
 const OVER_WATER = new Set(["74-194", "2-132"]);
-const MIDDLE_OF_CITY = { longitude: -73.95, latitude: 40.7 };
 
 /** Each zone's neighbours, ascending: those where enough of each one's boundary runs along the other's. */
 export function findNeighbours(zones: readonly { zone: number; polygons: Polygon[] }[]): Map<number, number[]> {
-  const toMetres = flatMetres(MIDDLE_OF_CITY);
-  const boundaries = new Map(zones.map(({ zone, polygons }) => [zone, edgesOf(zone, mapPoints(polygons, toMetres))]));
+  const boundaries = new Map(
+    zones.map(({ zone, polygons }) => [zone, edgesOf(zone, mapPoints(polygons, toCityMetres))]),
+  );
   const edgesNear = indexByBox([...boundaries.values()].flat(), boxOfEdge);
 
   const contacts = new Map<number, Map<number, number>>();
@@ -40,15 +40,7 @@ function addContacts(edge: Edge<number>, foreign: Edge<number>[], metresByZone: 
     const share = (step + 0.5) / steps;
     const x = edge.fromX + share * (edge.toX - edge.fromX);
     const y = edge.fromY + share * (edge.toY - edge.fromY);
-    const reached = foreign.filter((other) => withinReach(x, y, other)).map(({ owner }) => owner);
+    const reached = foreign.filter((other) => distanceToEdge(x, y, other) <= REACH_METRES).map(({ owner }) => owner);
     for (const zone of new Set(reached)) metresByZone.set(zone, (metresByZone.get(zone) ?? 0) + metres / steps);
   }
-}
-
-function withinReach(x: number, y: number, { fromX, fromY, toX, toY }: Edge<number>): boolean {
-  const dx = toX - fromX;
-  const dy = toY - fromY;
-  const along = ((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1);
-  const nearest = Math.max(0, Math.min(1, along));
-  return (fromX + nearest * dx - x) ** 2 + (fromY + nearest * dy - y) ** 2 <= REACH_METRES ** 2;
 }

@@ -1,6 +1,5 @@
 import { between, seededRandom } from "../../src/random.ts";
 import { emptyDemand, pairIndex } from "../../src/routes/demand.ts";
-import type { Link } from "../../src/routes/graph.ts";
 import { networkOf } from "../../src/routes/network.ts";
 import { DEFAULT_OPTIONS } from "../../src/routes/options.ts";
 import { checkPlan } from "./plain-checker.ts";
@@ -17,7 +16,7 @@ export function demandOf(trips: Record<string, number>) {
 
 /** From two-way links and their metres, written as { "1-2": 100 }. */
 export function networkWith(links: Record<string, number>) {
-  const graph = new Map<number, Link[]>();
+  const graph = new Map();
   for (const [ends, metres] of Object.entries(links)) {
     const [a, b] = ends.split("-").map(Number) as [number, number];
     graph.set(a, [...(graph.get(a) ?? []), { to: b, metres }]);

@@ -1,4 +1,4 @@
-import { type Demand, pairIndex } from "../demand.ts";
+import { type Demand, pairIndex, pairOfEnds } from "../demand.ts";
 import type { Path } from "../shortest-paths.ts";
 
 /** A path that may be chosen. */
@@ -42,7 +42,7 @@ function outermost(paths: readonly Path[], pairSlots: number): Path[] {
     isPart[pairIndex(zones[1]!, zones.at(-1)!)] = 1;
     isPart[pairIndex(zones[0]!, zones.at(-2)!)] = 1;
   }
-  return paths.filter(({ zones }) => !isPart[pairIndex(zones[0]!, zones.at(-1)!)]);
+  return paths.filter(({ zones }) => !isPart[pairOfEnds(zones)]);
 }
 
 function undominated(candidates: Candidate[], pairCount: number): Candidate[] {

@@ -1,7 +1,7 @@
 import type { Position } from "geojson";
-import { boxOfEdge, type Edge, edgesOf, indexByBox } from "../../zones/edges.ts";
+import { boxOfEdge, distanceToEdge, edgesOf, indexByBox } from "../../zones/edges.ts";
 import { LAST_ZONE, ZONES } from "../../zones/gazetteer.ts";
-import { flatMetres, mapPoints } from "../../zones/geometry.ts";
+import { mapPoints, toCityMetres } from "../../zones/geometry.ts";
 import { createLocator } from "../../zones/locator.ts";
 import type { Outline } from "../../zones/outlines.ts";
 
@@ -9,26 +9,19 @@ import type { Outline } from "../../zones/outlines.ts";
 export type ZonesOfStop = (position: Position) => number[];
 
 const REACH_METRES = 100;
-const toMetres = flatMetres({ longitude: -73.95, latitude: 40.7 });
 
 /** The zone that a stop is in, and every zone whose boundary is within reach. */
 export function zonesByOutlines(outlines: readonly Outline[]): ZonesOfStop {
   const locate = createLocator(outlines);
-  const edges = outlines.flatMap(({ zone, polygons }) => edgesOf(zone!, mapPoints(polygons, toMetres)));
+  const edges = outlines.flatMap(({ zone, polygons }) => edgesOf(zone!, mapPoints(polygons, toCityMetres)));
   const edgesNear = indexByBox(edges, boxOfEdge);
   return (position) => {
-    const [x, y] = toMetres(position) as [number, number];
+    const [x, y] = toCityMetres(position) as [number, number];
     const near = edgesNear({ west: x, south: y, east: x, north: y }, REACH_METRES)
-      .filter((edge) => metresToEdge(x, y, edge) <= REACH_METRES)
+      .filter((edge) => distanceToEdge(x, y, edge) <= REACH_METRES)
       .map(({ owner }) => owner);
     return [...new Set([locate(position[0]!, position[1]!), ...near])].filter((zone) => zone <= LAST_ZONE);
   };
-}
-
-function metresToEdge(x: number, y: number, { fromX, fromY, toX, toY }: Edge<number>): number {
-  const [dx, dy] = [toX - fromX, toY - fromY];
-  const along = Math.max(0, Math.min(1, ((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1)));
-  return Math.hypot(fromX + along * dx - x, fromY + along * dy - y);
 }
 
 /** Fitted so that Manhattan's one-seat shares by subway and by bus come close to those that outlines give. */
@@ -40,11 +33,11 @@ const MAX_METRES_FROM_DISC = 1500;
 export function zonesByDiscs(): ZonesOfStop {
   const discs = ZONES.map(({ id, longitude, latitude, squareMetres }) => ({
     id,
-    centre: toMetres([longitude, latitude]),
+    centre: toCityMetres([longitude, latitude]),
     radiusMetres: Math.sqrt(squareMetres / Math.PI),
   }));
   return (position) => {
-    const [x, y] = toMetres(position) as [number, number];
+    const [x, y] = toCityMetres(position) as [number, number];
     const metres = discs.map(({ centre, radiusMetres }) => Math.hypot(centre[0]! - x, centre[1]! - y) - radiusMetres);
     const limit = Math.min(Math.min(...metres) + DISC_SLACK_METRES, MAX_METRES_FROM_DISC);
     return discs.filter((_, index) => metres[index]! <= limit).map(({ id }) => id);

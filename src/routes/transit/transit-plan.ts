@@ -1,8 +1,9 @@
 import { zoneName } from "../../zones/gazetteer.ts";
 import { type Area, areaNetwork } from "../areas.ts";
 import { coverageCount } from "../coverage.ts";
-import { type Demand, emptyDemand, pairIndex } from "../demand.ts";
+import { type Demand, pairIndex, pairOfEnds } from "../demand.ts";
 import { funnelOf } from "../funnel.ts";
+import { metresAlong } from "../graph.ts";
 import type { Network } from "../network.ts";
 import { type NamedRoute, type Plan, type PlanRequest, planRoutes } from "../plan.ts";
 import type { Transit, TransitLine } from "./transit.ts";
@@ -77,7 +78,7 @@ export async function planWithTransit(
 export function unservedDemand(demand: Demand, area: Area, { oneSeat }: Transit): Demand {
   const unserved = demand.slice();
   for (const { zones } of areaNetwork(area).paths) {
-    const pair = pairIndex(zones[0]!, zones.at(-1)!);
+    const pair = pairOfEnds(zones);
     if (oneSeat[pair]) unserved[pair] = 0;
   }
   return unserved;
@@ -85,16 +86,14 @@ export function unservedDemand(demand: Demand, area: Area, { oneSeat }: Transit)
 
 /** The trips, in both directions, whose ride along a line is within the detour. */
 function twoWayTrips(zones: number[], demand: Demand, { graph, paths }: Network, detour: number): number {
-  const shortestMetres = emptyDemand();
-  for (const path of paths) shortestMetres[pairIndex(path.zones[0]!, path.zones.at(-1)!)] = path.metres;
+  const shortestMetres = new Map(paths.map(({ zones, metres }) => [pairOfEnds(zones), metres]));
   let trips = 0;
   for (const [on, from] of zones.entries()) {
-    let metres = 0;
     for (let off = on + 1; off < zones.length; off++) {
       const to = zones[off]!;
-      metres += graph.get(zones[off - 1]!)!.find((link) => link.to === to)!.metres;
+      const metres = metresAlong(zones.slice(on, off + 1), graph);
       // Dividing keeps a ride of exactly the limit, where 1.4 * 45 would fall just short of 63.
-      if (metres / shortestMetres[pairIndex(from, to)]! > detour) continue;
+      if (metres / shortestMetres.get(pairIndex(from, to))! > detour) continue;
       trips += demand[pairIndex(from, to)]! + demand[pairIndex(to, from)]!;
     }
   }
@@ -113,7 +112,7 @@ function linesLike(zones: number[], lines: TransitLine[]): SimilarLine[] {
 
 function busiestPairs(demand: Demand, { paths }: Network): UnservedPair[] {
   return paths
-    .map(({ zones }) => ({ from: zones[0]!, to: zones.at(-1)!, trips: demand[pairIndex(zones[0]!, zones.at(-1)!)]! }))
+    .map(({ zones }) => ({ from: zones[0]!, to: zones.at(-1)!, trips: demand[pairOfEnds(zones)]! }))
     .filter(({ trips }) => trips > 0)
     .sort((a, b) => b.trips - a.trips || a.from - b.from || a.to - b.to)
     .slice(0, BUSIEST_PAIRS)
