@@ -4,6 +4,8 @@ import { AREAS, type Area, BOROUGH_AREAS } from "./areas.ts";
 import { LOW_EFFORT, type MethodName } from "./options.ts";
 import { type Plan, type PlanRequest, tripsSeenBy } from "./plan.ts";
 
+// Every method must be in one of these two lists, since an export waits for a plan by each.
+
 /** For every area, at every period. */
 export const QUICK_METHODS = ["top", "clustered"] as const;
 /** For the busiest borough only. */
