@@ -8,6 +8,8 @@ import { PATIENCE_MS, type Sample, type Status, secondsToCatchUp, slide, statusO
 /** The compactor commits only once a period, and that may be long. */
 const COMPACTOR_PATIENCE_MS = 120_000;
 const FRESH_MS = 400;
+/** A rate is taken over the last ten intervals, so that it follows a change sooner than the status does. */
+const RATE_SAMPLES = 11;
 
 interface PartitionLag {
   topic: string;
@@ -46,6 +48,7 @@ export interface LagReport {
 }
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+/** Null stands for never, which is longer than any time. */
 const longest = (values: (number | null)[]) => (values.includes(null) ? null : Math.max(...(values as number[])));
 
 /** Reads lag from the log and not from the workers, so it keeps growing while they are down. */
@@ -104,7 +107,7 @@ export class LagMonitor {
       members: members.length,
       recordsBehind: sum(partitions.map(({ recordsBehind }) => recordsBehind)),
       secondsBehind: Math.max(...partitions.map(({ secondsBehind }) => secondsBehind)),
-      recordsPerSecond: sum(measured.map(({ window }) => rateOf(window.slice(-11)))),
+      recordsPerSecond: sum(measured.map(({ window }) => rateOf(window.slice(-RATE_SAMPLES)))),
       secondsToCatchUp: longest(measured.map(({ window }) => secondsToCatchUp(window))),
       partitions,
     };

@@ -98,7 +98,7 @@ export class Metrics {
     return this.registry.contentType;
   }
 
-  /** Leave out what the log did not give in time. */
+  /** An argument is undefined where the log did not give it in time, and its metrics are then left out. */
   text(lag: LagReport | undefined, summary: Summary | undefined): Promise<string> {
     const namespace = this.namespace.name;
     for (const metric of this.sampled) metric.reset();

@@ -151,6 +151,7 @@ function keyOf(value: Stored): string {
 
 function validType(schema: string): avro.Type {
   try {
+    // Every stored schema is compared with later ones, so one that is nested too deeply for that is refused now.
     comparableText(schema);
     return parseSchema(schema);
   } catch (error) {

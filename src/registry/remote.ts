@@ -53,7 +53,8 @@ export class RemoteRegistry implements Registry {
     for (let attempt = 1; ; attempt++) {
       const answer = await this.ask(AbortSignal.timeout(Math.max(0, Math.ceil(deadlineMs - performance.now()))), call);
       const pauseMs = attempt * 2 * FIRST_PAUSE_MS;
-      if (!mayPass(answer) || attempt === START_UP_ATTEMPTS || performance.now() + pauseMs > deadlineMs) return answer;
+      if (!isTransient(answer) || attempt === START_UP_ATTEMPTS || performance.now() + pauseMs > deadlineMs)
+        return answer;
       await sleep(pauseMs);
     }
   }
@@ -101,14 +102,14 @@ function hasCode({ status, body }: Answer, ...codes: number[]): boolean {
   return status === 404 && codes.some((code) => code === body.error_code);
 }
 
-function mayPass({ status }: Answer): boolean {
+function isTransient({ status }: Answer): boolean {
   return status === undefined || status === 408 || status === 429 || status >= 500;
 }
 
 function complaint(answer: Answer, subject: string, wasWriting: boolean): string {
   const { status, summary } = answer;
   if (status === undefined) return `cannot be reached (${summary}): check --registry, and that the registry is running`;
-  if (mayPass(answer)) return `is not working (${summary}): try again once it is`;
+  if (isTransient(answer)) return `is not working (${summary}): try again once it is`;
   if (wasWriting && (status === 401 || status === 403)) {
     return `does not let this user register ${subject} (${summary}): start once as a user who may write`;
   }

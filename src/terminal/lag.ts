@@ -1,6 +1,6 @@
 import type { LagReport } from "../monitor/lag.ts";
 import { PATIENCE_MS } from "../monitor/status.ts";
-import { aligned, bold, count, dim, duration, printable } from "./text.ts";
+import { aligned, bold, count, counted, dim, duration, printable } from "./text.ts";
 
 const age = (seconds: number) => (seconds === 0 ? "0 s" : duration(seconds));
 
@@ -30,8 +30,7 @@ export function lagLines(report: LagReport): string[] {
 
 function backlogInWords({ status, recordsBehind, tripsWaiting, secondsToCatchUp, topologies }: LagReport): string {
   if (recordsBehind === 0) return "no lag";
-  const [amount, unit] = tripsWaiting > 0 ? [tripsWaiting, "trip"] : [recordsBehind, "record"];
-  const backlog = `${count(amount)} ${unit}${amount === 1 ? "" : "s"}`;
+  const backlog = tripsWaiting > 0 ? counted(tripsWaiting, "trip") : counted(recordsBehind, "record");
   // The compactor's input waits for its next plan, however healthy it is.
   const isFresh = topologies.every((lag) => lag.topology === "compactor" || lag.secondsBehind * 1000 <= PATIENCE_MS);
   if (status === "ok" && isFresh) return `keeping up, with ${backlog} in flight`;

@@ -36,10 +36,10 @@ function bar(share: number): string {
 
 /** The bars show the measure that the rows are sorted by, or else the trips. */
 export function viewLines(view: View, rows: StatsRow[], sort?: string): string[] {
-  if (rows.length === 0)
-    return [
-      `${view.title}: no trips${view.dimensions.some((one) => one === "vendor" || one === "base") ? ` have a ${view.dimensions[0]}` : ""}.`,
-    ];
+  if (rows.length === 0) {
+    const needsId = view.dimensions.includes("vendor") || view.dimensions.includes("base");
+    return [`${view.title}: no trips${needsId ? ` have a ${view.dimensions[0]}` : ""}.`];
+  }
   const isDaily = rows[0]!.trips_per_day !== undefined;
   const barred = MEASURE_COLUMNS.find(([measure]) => measure === sort)?.[0] ?? "trips";
   const highest = rows.reduce((most, row) => Math.max(most, row[barred] ?? 0), Number.MIN_VALUE);
@@ -82,13 +82,9 @@ function profileLines({ accepted, missing, impossible }: Summary): string[] {
       count(impossible[field] ?? 0),
     ],
   );
-  return [
-    bold("Gaps in the accepted trips"),
-    ...indented(rows.length > 0 ? aligned([["", "missing", "", "impossible"], ...rows], "lrrr") : []),
-    ...indented(
-      lacking.length > 0 ? [`Missing from every trip: ${lacking.join(", ")}.`] : rows.length > 0 ? [] : ["None."],
-    ),
-  ];
+  const lines = rows.length > 0 ? aligned([["", "missing", "", "impossible"], ...rows], "lrrr") : [];
+  if (lacking.length > 0) lines.push(`Missing from every trip: ${lacking.join(", ")}.`);
+  return [bold("Gaps in the accepted trips"), ...indented(lines.length > 0 ? lines : ["None."])];
 }
 
 export async function overviewLines(results: Results, rows: StatsRow[]): Promise<string[]> {

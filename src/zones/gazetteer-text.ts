@@ -1,3 +1,5 @@
+// Only `npm run gazetteer` uses this file, and neighbours.ts and shape-figures.ts through it. A run reads the result.
+
 import { InputError } from "../errors.ts";
 import { LAST_ZONE, type Zone } from "./gazetteer.ts";
 import { centreOf, squareMetresOf } from "./geometry.ts";

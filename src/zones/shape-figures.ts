@@ -1,6 +1,6 @@
 import { centreOf, flatMetres, type Polygon } from "./geometry.ts";
 
-/** A box with a zone's middle, area and slant: longitude, latitude, half its length and width in metres, and degrees from east. */
+/** A box with a zone's middle, area and slant. Lengths are in metres, and the slant is anticlockwise from east. */
 export type ShapeFigures = [
   longitude: number,
   latitude: number,

@@ -26,7 +26,7 @@ export interface Datum {
 }
 
 /** One value for each combination of dimensions. A row that lacks the measure is left out, and not shown as 0. */
-export function dataOf(rows: StatsRow[], dimensions: Dimension[], measure: Measure): Datum[] {
+export function dataOf(rows: StatsRow[], dimensions: (Dimension | "service")[], measure: Measure): Datum[] {
   const data = new Map<string, Datum>();
   for (const row of rows) {
     const value = row[measure];

@@ -24,7 +24,7 @@ export function Demand(props: PageProps) {
   const service = chosen(address, "service", SERVICES) ?? (SUMS.includes(measure) ? undefined : busiest);
   const answer = useApi<Page<StatsRow>>(`stats/${view.name}${queryOf({ service })}`, 2500);
   const rows = answer.isCurrent ? answer.data?.items : undefined;
-  const data = dataOf(rows ?? [], view.dimensions.length > 0 ? view.dimensions : (["service"] as never), measure);
+  const data = dataOf(rows ?? [], view.dimensions.length > 0 ? view.dimensions : ["service"], measure);
   const { name: measureName } = MEASURE_LOOKS[measure];
   const hasZones = view.dimensions.some((dimension) => dimension.endsWith("_zone"));
 
