@@ -38,6 +38,13 @@ const read = (content: string | Uint8Array) => readOutlines(scratchFile("outline
 
 const zipped = (shp: Uint8Array, dbf: Uint8Array = DBF) => zipSync({ "z.shp": shp, "z.dbf": dbf }, { level: 1 });
 
+/** A zipped shapefile whose directory gives the .shp this size. */
+function zipDeclaring(bytes: number): Buffer {
+  const zip = Buffer.from(zipped(SHP));
+  zip.writeUInt32LE(bytes, zip.indexOf("PK\x01\x02") + 24);
+  return zip;
+}
+
 /** A .shp of one shape, whose rings begin at these of its points. */
 function shpWithRings(starts: number[], points: number): Buffer {
   const shp = Buffer.concat([shpOf([[]]).subarray(0, 152), Buffer.alloc(4 * starts.length + 16 * points)]);
@@ -216,7 +223,7 @@ describe("one sentence names the file and the cause for", () => {
 
   it.each([
     ["gzip that unpacks to too much", () => gzipSync(Buffer.alloc(33 * 2 ** 20), { level: 1 }), "over 32 MB"],
-    ["a zip that unpacks to too much", () => zipped(Buffer.alloc(33 * 2 ** 20)), "over 32 MB"],
+    ["a zip that unpacks to too much", () => zipDeclaring(33 * 2 ** 20), "over 32 MB"],
     ["millions of empty objects", () => `{"features":[${"{},".repeat(1_000_000)}{}]}`, "over 2,000,000 commas"],
     ["millions of empty cells", () => `${CSV}${",".repeat(2_000_000)}`, "over 2,000,000 commas"],
     ["too many features", () => `{"features":[${"{},".repeat(10_000)}{}]}`, "over 10,000 shapes"],
