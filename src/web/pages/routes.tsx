@@ -7,7 +7,7 @@ import { DAYPARTS } from "../../trips/dayparts.ts";
 import { SERVICES } from "../../trips/trip.ts";
 import { BOROUGHS } from "../../zones/boroughs.ts";
 import { change, chosen, queryOf } from "../address.ts";
-import { useApi } from "../api.ts";
+import { type Answer, useApi } from "../api.ts";
 import { capitalized, count, percent } from "../format.ts";
 import { metresOf } from "../map/city.ts";
 import { RouteLines } from "../map/route-lines.tsx";
@@ -42,7 +42,7 @@ export function Routes({ address, city }: PageProps) {
   const unserved = today.length > 0 ? chosen(address, "unserved", ["true"]) : undefined;
   const pathFor = (one: MethodName) =>
     `routes${queryOf({ area, method: one, k, service, daypart, unserved, effort: one === "lines" ? (effort ?? LOW_EFFORT) : undefined })}`;
-  const answers = {
+  const answers: Record<MethodName, Answer<AnyPlan>> = {
     top: useApi<AnyPlan>(pathFor("top"), REPLAN_MS),
     clustered: useApi<AnyPlan>(pathFor("clustered"), REPLAN_MS),
     optimal: useApi<AnyPlan>(pathFor("optimal"), REPLAN_MS),
