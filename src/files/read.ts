@@ -1,8 +1,7 @@
-import { readFile, stat } from "node:fs/promises";
+import { createReadStream } from "node:fs";
+import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { codeOf, InputError, messageOf } from "../errors.ts";
-
-const MAX_WHOLE_FILE_BYTES = 256 * 2 ** 20;
 
 export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
@@ -10,10 +9,6 @@ export function isGzip(head: Uint8Array): boolean {
 
 export function emptyFileError(name: string): InputError {
   return new InputError(`${name} is empty: export or download it again.`);
-}
-
-function tooLargeError(name: string): InputError {
-  return new InputError(`${name} holds over ${MAX_WHOLE_FILE_BYTES / 2 ** 20} MB: check that it is the right file.`);
 }
 
 /** Turns the error of opening or unpacking a file into a sentence. */
@@ -28,8 +23,6 @@ export function unreadableFileError(name: string, error: unknown): InputError {
       return new InputError(`${name} may not be read by this user: check its permissions.`);
     case "EISDIR":
       return new InputError(`${name} is a folder: name a file in it.`);
-    case "ERR_BUFFER_TOO_LARGE":
-      return tooLargeError(name);
     case "Z_BUF_ERROR":
     case "Z_DATA_ERROR":
       return new InputError(`${name} is a cut-off or damaged archive (${messageOf(error)}): get it again.`);
@@ -38,15 +31,16 @@ export function unreadableFileError(name: string, error: unknown): InputError {
   }
 }
 
-/** The content of a file that fits in memory, unpacked if it is gzipped. */
-export async function readWhole(path: string): Promise<Buffer> {
+/** The content of a file that fits in memory, unpacked if it is gzipped. A pipe or a device has no size to go by. */
+export async function readWhole(path: string, maxBytes: number): Promise<Buffer> {
+  const tooLarge = new InputError(`${path} holds over ${maxBytes / 2 ** 20} MB: check that it is the right file.`);
   try {
-    if ((await stat(path)).size > MAX_WHOLE_FILE_BYTES) throw tooLargeError(path);
-    const stored = await readFile(path);
-    const content = isGzip(stored) ? gunzipSync(stored, { maxOutputLength: MAX_WHOLE_FILE_BYTES }) : stored;
+    const stored = await buffer(createReadStream(path, { end: maxBytes }));
+    if (stored.length > maxBytes) throw tooLarge;
+    const content = isGzip(stored) ? gunzipSync(stored, { maxOutputLength: maxBytes }) : stored;
     if (content.length === 0) throw emptyFileError(path);
     return content;
   } catch (error) {
-    throw unreadableFileError(path, error);
+    throw codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? tooLarge : unreadableFileError(path, error);
   }
 }

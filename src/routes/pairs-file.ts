@@ -8,6 +8,9 @@ import { decodeText } from "../files/text.ts";
 import { MISSING_ZONE, OUTSIDE_ZONE } from "../zones/gazetteer.ts";
 import { type Demand, emptyDemand, pairIndex } from "./demand.ts";
 
+/** All 70,000 pairs take 1 MB, and a table may repeat them by month or by hour. */
+const MAX_FILE_BYTES = 64 * 2 ** 20;
+
 /** Each column's own name, then others that it may go by. */
 const COLUMNS = [
   ["pickup_zone", "PULocationID", "pickup_location_id"],
@@ -18,7 +21,7 @@ const WHAT_TO_GIVE = "a CSV file with the columns pickup_zone, dropoff_zone and 
 
 /** Reads a table of trips by pair of zones. A pair that is listed twice adds up. */
 export async function readPairs(path: string): Promise<Demand> {
-  const content = await readWhole(path);
+  const content = await readWhole(path, MAX_FILE_BYTES);
   if (isZip(content)) throw new InputError(`${path} is a zip archive to unpack, or ${SPREADSHEET}.`);
   const table = parseTable(decodeText(content), path, (names) => columnsIn(names).filter((at) => at >= 0).length >= 2);
   if (!table) throw new InputError(`${path} has no header of pairs: give ${WHAT_TO_GIVE}.`);

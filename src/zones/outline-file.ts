@@ -9,7 +9,7 @@ import { decodeText } from "../files/text.ts";
 import { openZip } from "../files/zip.ts";
 import { isShp, parseShapefile } from "./shapefile.ts";
 import { type ShapeFile, shapesOfText, USE_TLC_OUTLINES } from "./shapes.ts";
-import { assertWithinLimit } from "./size-limits.ts";
+import { assertWithinLimit, MAX_FILE_BYTES } from "./size-limits.ts";
 
 /** A file in a folder or in an archive. */
 interface Member {
@@ -24,7 +24,7 @@ export async function readShapeFile(path: string): Promise<ShapeFile> {
   const entry = await stat(path).catch(() => undefined);
   if (entry?.isDirectory()) return readMembers(await listFolder(path, 1), path);
 
-  const bytes = await readLimited(path);
+  const bytes = await readWhole(path, MAX_FILE_BYTES);
   if (SHAPEFILE_SIDECAR.test(path)) {
     throw new InputError(`${path} is only one part of a shapefile: name the .shp file or its folder.`);
   }
@@ -35,19 +35,13 @@ export async function readShapeFile(path: string): Promise<ShapeFile> {
   return { shapes: shapesOfText(decodeText(bytes), path) };
 }
 
-async function readLimited(path: string): Promise<Buffer> {
-  const bytes = await readWhole(path);
-  assertWithinLimit(bytes.length, "bytes", path);
-  return bytes;
-}
-
 /** TLC's newer archive unpacks into a subfolder, hence `depth`. Hidden files and unreadable folders are passed over. */
 async function listFolder(folder: string, depth: number): Promise<Member[]> {
   const members: Member[] = [];
   for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
     if (entry.name.startsWith(".")) continue;
     const name = join(folder, entry.name);
-    if (!entry.isDirectory()) members.push({ name, read: () => readLimited(name) });
+    if (!entry.isDirectory()) members.push({ name, read: () => readWhole(name, MAX_FILE_BYTES) });
     else if (depth > 0) members.push(...(await listFolder(name, depth - 1)));
   }
   return members;

@@ -3,8 +3,10 @@
 
 import { InputError } from "../errors.ts";
 
+export const MAX_FILE_BYTES = 32 * 2 ** 20;
+
 const LIMITS = {
-  bytes: 32 * 2 ** 20,
+  bytes: MAX_FILE_BYTES,
   "commas, brackets and other separators": 2_000_000,
   lines: 10_000,
   shapes: 10_000,

@@ -1,6 +1,10 @@
+import { truncateSync } from "node:fs";
+import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
+import { readPairs } from "../../src/routes/pairs-file.ts";
+import { readFeed } from "../../src/routes/transit/feed.ts";
 import { hailstream } from "../support/cli.ts";
 import { parquetOf, refusalOf, sendInProcess } from "../support/replays.ts";
 import { scratchFile } from "../support/scratch.ts";
@@ -50,6 +54,18 @@ describe("the limit", () => {
     const withLine = (bytes) => scratchFile("long.csv", `${HEADER}${ROW}\n${ROW.padEnd(bytes, "x")}\n${ROW}\n`);
     expect((await sendInProcess([withLine(MEGABYTE)])).sent).toBe(3);
     expect(await refusalOf(withLine(MEGABYTE + 1))).toContain("long.csv has a line of over 1 MB");
+  });
+
+  it("on a table of pairs stops a gzip file and an endless device", async () => {
+    for (const path of [scratchFile("pairs.csv.gz", gzipOfRepeated("", "1,2,3\n", 65)), "/dev/zero"]) {
+      await expect(readPairs(path)).rejects.toThrow(`${path} holds over 64 MB`);
+    }
+  });
+
+  it("on a table of a GTFS feed stops it before it is read", async () => {
+    const stops = scratchFile("stops.txt", "stop_id,stop_lat,stop_lon\n");
+    truncateSync(stops, 501 * MEGABYTE);
+    await expect(readFeed(dirname(stops))).rejects.toThrow("holds over 500 MB");
   });
 
   it("on expansion stops a gzip file and a zip archive of many members", async () => {

@@ -25,7 +25,7 @@ export function Operations({ address, counts }: PageProps) {
       <h1>How the stream is running</h1>
       <Section
         title="The topologies"
-        note="Ingest feeds the four in the middle, and pairs feeds the compactor. A record may hold thousands of trips."
+        note="Ingest feeds those in the middle, and pairs feeds the compactor. A record may hold thousands of trips."
       >
         {answer.error && lag && <p class="notice">{answer.error}</p>}
         {lag ? <Flow topologies={lag.topologies} /> : <Waiting answer={answer} />}
