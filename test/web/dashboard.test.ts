@@ -72,7 +72,9 @@ describe("the dashboard, on a few trips", () => {
     const page = await newTab(test);
     for (const address of ["page=drivers", "page=demand&view=vendor"]) {
       await page.goto(`${url}/?${address}`);
-      for (const id of AWKWARD_IDS) await eventually(() => page.locator("main").textContent()).toContain(id);
+      // A chart breaks a label into lines of its own.
+      const shown = async () => (await page.locator("main").textContent()).replaceAll("\n", "");
+      for (const id of AWKWARD_IDS) await eventually(shown).toContain(id.replaceAll("\n", ""));
       expect(await page.locator("main img").count()).toBe(0);
     }
   });
