@@ -28,12 +28,19 @@ export const drivers = topology("drivers", {
     const column = () => new Float64Array(BLOCK_CAPACITY);
     const [driver, pickup, duration, borough] = [column(), column(), column(), column()];
 
+    /** Stored at once, since another producer's block may list a driver twice. */
+    function startTimeline(id: string): DriverUtilization {
+      const timeline = newTimeline(id);
+      store.put(id, timeline);
+      return timeline;
+    }
+
     task.on(topics.driverTrips, (block) => {
       unpackColumn(block.driver, block.trips, driver);
       unpackColumn(block.pickupSeconds, block.trips, pickup);
       unpackColumn(block.durationSeconds, block.trips, duration);
       unpackColumn(block.dropoffBorough, block.trips, borough);
-      const timelines = block.drivers.map((id) => store.get(id) ?? newTimeline(id));
+      const timelines = block.drivers.map((id) => store.get(id) ?? startTimeline(id));
       for (let trip = 0; trip < block.trips; trip++) {
         advance(timelines[driver[trip]!]!, pickup[trip]!, duration[trip]!, BOROUGHS[borough[trip]!]!, waits);
       }

@@ -8,6 +8,7 @@ import {
   type TextColumn,
   type TripBlock,
 } from "./block.ts";
+import { isIdTooLong, MAX_ID_BYTES } from "./ids.ts";
 import { gather, type PackedColumn, packDoubles, packTexts, packWholeNumbers, unpackColumn } from "./packed-column.ts";
 import { PAYMENTS, SERVICES } from "./trip.ts";
 
@@ -35,7 +36,7 @@ export function packBlock(block: TripBlock, indexes?: Uint16Array): PackedBlock 
   return packed;
 }
 
-/** Fills a block, and checks everything that later code uses as an index. */
+/** Fills a block, and checks everything that later code uses as an index or a key. */
 export function unpackBlock(packed: PackedBlock, into: TripBlock): void {
   if (packed.trips < 0 || packed.trips > BLOCK_CAPACITY)
     throw new UndecodableError(`a block has ${packed.trips} trips`);
@@ -48,6 +49,7 @@ export function unpackBlock(packed: PackedBlock, into: TripBlock): void {
   }
   for (const name of TEXT_COLUMNS) {
     into.texts[name] = packed.texts[name] ?? [];
+    assertTexts(into, name);
     assertCodes(packed, into, name, into.texts[name].length, name === "file");
   }
   assertCodes(packed, into, "service", SERVICES.length, true);
@@ -59,6 +61,17 @@ function assertWhole(block: TripBlock, name: Column): void {
   const values = block.columns[name].subarray(0, block.length);
   if (!values.every((value) => Number.isSafeInteger(value) || Number.isNaN(value))) {
     throw new UndecodableError(`column ${name} holds a fraction`);
+  }
+}
+
+/** Later stages size their records and their codes by these limits. */
+function assertTexts(block: TripBlock, name: TextColumn): void {
+  const texts = block.texts[name];
+  if (texts.length > block.length) {
+    throw new UndecodableError(`column ${name} has ${texts.length} texts for ${block.length} trips`);
+  }
+  if (name !== "file" && texts.some(isIdTooLong)) {
+    throw new UndecodableError(`column ${name} has an id of over ${MAX_ID_BYTES} bytes`);
   }
 }
 

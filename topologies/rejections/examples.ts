@@ -12,8 +12,11 @@ const MAX_CAUSE_BYTES = 200;
 const NOTHING_READ = { service: null, pickupTime: null, ...NO_VALUES };
 
 export function cut<Text extends string | null>(text: Text, maxBytes: number): Text {
-  if (text === null || text.length * 3 <= maxBytes || Buffer.byteLength(text) <= maxBytes) return text;
-  return `${Buffer.from(text).toString("utf8", 0, maxBytes - 6)}…` as Text;
+  if (text === null || text.length * 3 <= maxBytes) return text;
+  // Only its start is looked at: a block's thousands of trips may share a file name of megabytes.
+  const start = text.slice(0, maxBytes + 1);
+  if (Buffer.byteLength(start) <= maxBytes) return text;
+  return `${Buffer.from(start).toString("utf8", 0, maxBytes - 6)}…` as Text;
 }
 
 export function rejectedTripAt(block: TripBlock, index: number): RejectedTrip {
