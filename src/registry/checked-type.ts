@@ -2,7 +2,7 @@
 // a length claims. These types check first. An item of ours takes at least a byte, so the bytes left are the limit.
 
 import avro from "avsc";
-import { DOES_NOT_FIT } from "./cursor.ts";
+import { Cursor, DOES_NOT_FIT } from "./cursor.ts";
 
 /** avsc's reading position, which it does not declare. */
 interface Tap {
@@ -59,6 +59,15 @@ class CheckedInt extends avro.types.IntType {
   }
 }
 
+/** avsc adds up a long with its sign in the lowest bit, which from 2^52 on is rounded away. */
+class CheckedLong extends avro.types.LongType {
+  _read(tap: Tap): number {
+    const start = tap.pos;
+    const value = tap.readLong();
+    return Math.abs(value) < 2 ** 52 ? value : new Cursor(tap.buf, start).safeLong();
+  }
+}
+
 /** avsc copies bytes. A block is nearly all bytes, and each copy brings the next garbage collection nearer. */
 class ViewedBytes extends avro.types.BytesType {
   _read(tap: Tap): Buffer {
@@ -77,6 +86,7 @@ export function checkedType(schema: string): avro.Type {
       if (type === "bytes") return new ViewedBytes();
       if (type === "array") return new CheckedArray(node, options);
       if (type === "map") return new CheckedMap(node, options);
+      if (type === "long") return new CheckedLong();
       return type === "int" ? new CheckedInt() : undefined;
     },
   });

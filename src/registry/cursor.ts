@@ -45,6 +45,13 @@ export class Cursor {
     return isNegative ? -size - 1 : size;
   }
 
+  /** Within what avsc can write again, which is one short of the safe integers. */
+  safeLong(): number {
+    const value = this.long();
+    if (Math.abs(value) >= Number.MAX_SAFE_INTEGER) throw new Error(`${value} is too large to read exactly`);
+    return value;
+  }
+
   exactLong(): bigint {
     const start = this.offset;
     this.long();

@@ -139,9 +139,7 @@ function readInt(cursor: Cursor): number {
 }
 
 function readLong(cursor: Cursor): number {
-  const value = cursor.long();
-  if (!Number.isSafeInteger(value)) throw new Error(`${value} is too large to read exactly`);
-  return value;
+  return cursor.safeLong();
 }
 
 /** A local timestamp has no time zone, and an int is too small for milliseconds. Neither is guessed at. */
