@@ -23,6 +23,8 @@ const AT = {
   records: 61,
 };
 const MAGIC = 2;
+/** Each record has an offset of its own, which no compression packs tighter than this. */
+const MAX_RECORDS_PER_BYTE = 2;
 const [CODEC_BITS, LOG_APPEND_TIME, TRANSACTIONAL, CONTROL] = [0x07, 0x08, 0x10, 0x20];
 
 export interface Producer {
@@ -95,15 +97,21 @@ export function* batchesIn(fetched: Buffer): Generator<RecordBatch> {
   for (let at = 0; at + AT.records <= fetched.length; ) {
     const end = at + AT.leaderEpoch + fetched.readInt32BE(at + AT.length);
     if (end > fetched.length) return;
-    const bytes = fetched.subarray(at, end);
-    if (bytes[AT.magic] !== MAGIC)
+    const magic = fetched[at + AT.magic]!;
+    if (magic < MAGIC)
       throw new Error("A topic holds records in a format older than Kafka 0.11, which hailstream cannot read.");
+    // The checksum does not cover these three fields.
+    const baseOffset = Number(fetched.readBigInt64BE(at + AT.baseOffset));
+    if (magic !== MAGIC || end < at + AT.records || baseOffset < 0 || baseOffset > 2 ** 52) {
+      throw new LogUnavailableError("A batch from Kafka has a damaged header.");
+    }
+    const bytes = fetched.subarray(at, end);
     if (crc32c(bytes.subarray(AT.attributes)) !== bytes.readUInt32BE(AT.crc)) {
       throw new LogUnavailableError("A batch from Kafka fails its checksum.");
     }
     const attributes = bytes.readInt16BE(AT.attributes);
     yield {
-      endOffset: Number(bytes.readBigInt64BE(AT.baseOffset)) + bytes.readInt32BE(AT.lastOffsetDelta) + 1,
+      endOffset: baseOffset + bytes.readInt32BE(AT.lastOffsetDelta) + 1,
       producerId: String(bytes.readBigInt64BE(AT.producerId)),
       isTransactional: (attributes & TRANSACTIONAL) !== 0,
       isControl: (attributes & CONTROL) !== 0,
@@ -114,9 +122,9 @@ export function* batchesIn(fetched: Buffer): Generator<RecordBatch> {
 }
 
 /** Gives undefined for a damaged batch. Any other error, such as a library that fails to load, is not the batch's fault. */
-function unpack(codec: keyof typeof CODECS, stored: Buffer): Promise<Buffer | undefined> {
-  return CODECS[codec]
-    .decompress(stored)
+async function unpack(codec: number, stored: Buffer): Promise<Buffer | undefined> {
+  return CODECS[codec as keyof typeof CODECS]
+    ?.decompress(stored)
     .catch((error) => (error instanceof UndecodableError ? undefined : Promise.reject(error)));
 }
 
@@ -145,27 +153,45 @@ class FetchedRecord implements LogRecord {
 }
 
 /** Adds a batch's records from `fromOffset` on to a list, and gives their unpacked size. Values are views, not copies. */
-export async function appendRecords(
+export async function appendRecords(batch: RecordBatch, fromOffset: number, records: LogRecord[]): Promise<number> {
+  const { bytes } = batch;
+  const codec = bytes.readInt16BE(AT.attributes) & CODEC_BITS;
+  const stored = bytes.subarray(AT.records);
+  if (bytes.readInt32BE(AT.count) === 0) return stored.length;
+  const body = codec === 0 ? stored : await unpack(codec, stored);
+  const lengthBefore = records.length;
+  if (body && appendFromBody(batch, body, fromOffset, records)) return body.length;
+
+  // A batch that cannot be read must not stop its partition. Records with no value count as unreadable.
+  records.length = lengthBefore;
+  const { baseOffset, baseTimestampMs } = basesOf(bytes);
+  const endOffset = Math.min(batch.endOffset, baseOffset + MAX_RECORDS_PER_BYTE * bytes.length);
+  for (let offset = Math.max(baseOffset, fromOffset); offset < endOffset; offset++) {
+    records.push({ offset, timestampMs: baseTimestampMs, key: null, value: null });
+  }
+  return stored.length;
+}
+
+/** What a batch's records count from. Under append time, they all have the batch's. */
+function basesOf(bytes: Buffer) {
+  const isAppendTime = (bytes.readInt16BE(AT.attributes) & LOG_APPEND_TIME) !== 0;
+  return {
+    baseOffset: Number(bytes.readBigInt64BE(AT.baseOffset)),
+    baseTimestampMs: Number(bytes.readBigInt64BE(isAppendTime ? AT.maxTimestamp : AT.baseTimestamp)),
+    isAppendTime,
+  };
+}
+
+/** Gives false where the records do not fit the body or the header, perhaps after adding some. */
+function appendFromBody(
   { bytes, endOffset }: RecordBatch,
+  body: Buffer,
   fromOffset: number,
   records: LogRecord[],
-): Promise<number> {
-  const attributes = bytes.readInt16BE(AT.attributes);
+): boolean {
   const count = bytes.readInt32BE(AT.count);
-  const baseOffset = Number(bytes.readBigInt64BE(AT.baseOffset));
-  const isAppendTime = (attributes & LOG_APPEND_TIME) !== 0;
-  const baseTimestampMs = Number(bytes.readBigInt64BE(isAppendTime ? AT.maxTimestamp : AT.baseTimestamp));
-  const codec = (attributes & CODEC_BITS) as 0 | keyof typeof CODECS;
-  const stored = bytes.subarray(AT.records);
-  const body = codec === 0 || count === 0 ? stored : await unpack(codec, stored);
-  if (!body) {
-    // A batch that cannot be unpacked must not stop its partition. Records with no value count as unreadable.
-    for (let offset = Math.max(baseOffset, fromOffset); offset < endOffset; offset++) {
-      records.push({ offset, timestampMs: baseTimestampMs, key: null, value: null });
-    }
-    return stored.length;
-  }
-
+  const { baseOffset, baseTimestampMs, isAppendTime } = basesOf(bytes);
+  let lastOffset = baseOffset - 1;
   let at = 0;
   const readVarint = (): number => {
     const first = body[at++]!;
@@ -178,15 +204,18 @@ export async function appendRecords(
     const end = readVarint() + at++;
     const timestampDeltaMs = readVarint();
     const offset = baseOffset + readVarint();
+    if (!(at < end && end <= body.length && offset > lastOffset && offset < endOffset)) return false;
+    lastOffset = offset;
     if (offset >= fromOffset) {
       const keyBytes = readVarint();
       const keyAt = at;
       at += Math.max(keyBytes, 0);
       const valueBytes = readVarint();
+      if (!(at + Math.max(valueBytes, 0) < end)) return false;
       const timestampMs = baseTimestampMs + (isAppendTime ? 0 : timestampDeltaMs);
       records.push(new FetchedRecord(offset, timestampMs, body, keyAt, keyBytes, at, valueBytes));
     }
     at = end;
   }
-  return body.length;
+  return at === body.length;
 }
