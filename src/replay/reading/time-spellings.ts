@@ -14,6 +14,8 @@ export interface WrittenTime {
 const MAX_TIME_CHARACTERS = 80;
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 const ZONE_HOURS: Record<string, number> = { z: 0, utc: 0, gmt: 0, est: -5, edt: -4 };
+/** No place is further from UTC than 14, and Java allows this many. */
+const MAX_OFFSET_HOURS = 18;
 /** Spreadsheets count days from 1899-12-30. */
 const SERIAL_OF_1970 = 25_569;
 
@@ -29,7 +31,7 @@ const DOUBTFUL_DATE = /^(\d{1,2})([-/., ]{1,2})(\d{1,2})[-/., ]{1,2}(\d{4}|\d{1,
 /** A colon must be followed by a whole time: otherwise the hour of "23 Oct 10:15:30" would pass for a year. */
 const BEFORE_TIME = /^(?:,? at | - |[t _,.-] ?|:(?=\d\d:\d\d:))/;
 const TIME = /^(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?)? ?(?:([ap])\.? ?m\b\.?)? ?(.*)$/;
-const ZONE = /^(z|utc|gmt|est|edt)? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: ?[([].*[)\]]| (?:utc|est|edt))?$/;
+const ZONE = /^(z|utc|gmt|est|edt)? ?(?:([+-])(\d\d?):?([0-5]\d)?)?(?: ?[([].*[)\]]| (?:utc|est|edt))?$/;
 const NEW_YORK = /^\[?(et|america\/new_york|us\/eastern)\]?$/;
 /** A spreadsheet saves a long number with six digits, which for a count of seconds is hours off. */
 const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d{1,5}E\+\d+$/;
@@ -83,6 +85,7 @@ function withTimeOfDay(midnight: number, text: string): WrittenTime | undefined 
   let offsetSeconds = name ? ZONE_HOURS[name]! * HOUR_SECONDS : undefined;
   if (sign)
     offsetSeconds = (sign === "-" ? -1 : 1) * (Number(zoneHours) * HOUR_SECONDS + Number(zoneMinutes ?? 0) * 60);
+  if (Math.abs(offsetSeconds ?? 0) > MAX_OFFSET_HOURS * HOUR_SECONDS) return undefined;
   return { seconds: midnight + seconds, offsetSeconds, hasTimeOfDay: true };
 }
 
@@ -114,7 +117,10 @@ export function parseTime(written: string, order: DateOrder): WrittenTime | unde
   if (compact && text.length !== 10) {
     const [, year, month, day, hour, minute, second, zone] = compact;
     text = `${year}-${month}-${day}${hour ? ` ${hour}:${minute}:${second ?? "00"}${zone ?? ""}` : ""}`;
-  } else if (/^\d+([.,]\d+)?(e\+?\d+)?$/.test(text)) return fromNumber(Number(text.replace(",", ".")));
+  } else if (/^\d+([.,]\d+)?(e\+?\d+)?$/.test(text)) {
+    // Nanoseconds are cut to microseconds, since a double would round them, at times into the next second.
+    return fromNumber(Number(text.replace(",", ".").replace(/^(\d{15,16})\d{3}$/, "$1")));
+  }
 
   const [, first, second, third, rest] = DATE.exec(text) ?? [];
   // Digits need separators between them: otherwise "2020-01" could be cut into three parts.
