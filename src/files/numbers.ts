@@ -4,6 +4,9 @@ const UNITS = /us\$|[$€£¥]|usd|dollars?|miles?|mi\.?/gi;
 /** How a spreadsheet's accounting format shows zero. */
 const ACCOUNTING_ZERO = /^\s*([$€£]\s*-|-\s*[$€£])\s*$/;
 const PLAIN_DECIMAL = /^(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?$/i;
+const SIGNED_DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** Tidying would run these digits together: "12€50" is not 1250, nor "10²" 102. */
+const FALSE_DIGITS = new RegExp(`\\d[.,\\s]?(?:${UNITS.source})+[.,\\s]?\\d|\\p{No}`, "iu");
 /** "1,234" and "1.234": a thousand or a fraction, depending on the file. */
 const AMBIGUOUS = /^[1-9]\d{0,2}[.,]\d{3}$/;
 
@@ -36,14 +39,20 @@ function decimalMarkOf(digits: string): "." | "," | undefined {
 
 /** The number in a cell, spelled as JavaScript would: "($1,234.50)" gives "-1234.50". */
 function plainSpelling(text: string, decimalComma: boolean): string | undefined {
-  if (text.length > MAX_NUMBER_CHARACTERS) return undefined;
+  if (text.length > MAX_NUMBER_CHARACTERS || FALSE_DIGITS.test(text)) return undefined;
   if (ACCOUNTING_ZERO.test(text)) return "0";
   const [sign, digits] = signAndDigits(text);
   const comma = (decimalMarkOf(digits) ?? (decimalComma ? "," : ".")) === ",";
   const plain = comma
     ? digits.replace(/(?<=\d)\.(?=\d{3}(?!\d))/g, "").replace(/^([^.,]*),/, "$1.")
     : digits.replace(/(?<=\d),(?=\d{3}(?!\d))/g, "");
-  return PLAIN_DECIMAL.test(plain) ? sign + plain : undefined;
+  return PLAIN_DECIMAL.test(plain) && Number.isFinite(Number(plain)) ? sign + plain : undefined;
+}
+
+/** A finite number as a data format writes it, or NaN. `Number` alone would also take "", "0x10" and "Infinity". */
+export function parseDecimal(text: string): number {
+  const number = SIGNED_DECIMAL.test(text) ? Number(text) : Number.NaN;
+  return Number.isFinite(number) ? number : Number.NaN;
 }
 
 /** The number in a cell as people write it, or NaN. `decimalComma` settles only "1,234" and "1.234". */

@@ -1,4 +1,5 @@
 import type { Position } from "geojson";
+import { parseDecimal } from "../files/numbers.ts";
 import type { Polygon } from "./geometry.ts";
 
 const OPENING = /^(?:SRID=\d+;\s*)?(MULTI)?POLYGON\s*(?:(?:ZM|Z|M)\s*)?/i;
@@ -14,7 +15,7 @@ export function looksLikeWkt(text: string): boolean {
 export function parseWkt(text: string): Polygon[] | undefined {
   const opening = OPENING.exec(text);
   if (!opening) return undefined;
-  const body = text.slice(opening[0].length);
+  const body = text.slice(opening[0].length).trimEnd();
   if (body.toUpperCase() === "EMPTY") return [];
 
   const tokens = body.match(/[(),]|[^\s(),]+/g) ?? [];
@@ -22,7 +23,11 @@ export function parseWkt(text: string): Polygon[] | undefined {
 
   function point(): Position | undefined {
     const numbers: number[] = [];
-    while (Number.isFinite(Number(tokens[next]))) numbers.push(Number(tokens[next++]));
+    for (; next < tokens.length; next++) {
+      const number = parseDecimal(tokens[next]!);
+      if (Number.isNaN(number)) break;
+      numbers.push(number);
+    }
     return numbers.length >= 2 && numbers.length <= 4 ? numbers.slice(0, 2) : undefined;
   }
 
