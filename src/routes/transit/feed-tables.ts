@@ -88,6 +88,10 @@ function visitRows(text: string, shownName: string, requiredColumns: string[], v
       if (errors.some(({ code }) => code === "MissingQuotes")) {
         throw new InputError(`Row ${rowNumber} of ${shownName} opens a quote that never closes: mend it.`);
       }
+      // After a stray quote, Papa Parse takes all the rows up to the next quote for one cell.
+      if (errors.length > 0 && cells.some((cell) => cell.includes("\n"))) {
+        throw new InputError(`Row ${rowNumber} of ${shownName} has text after a closing quote: mend it.`);
+      }
       if (cells.every((cell) => cell.trim() === "")) return;
       if (columns) return visit(row);
       columns = new Map(cells.map((name, index) => [name.trim().toLowerCase(), index]));

@@ -1,6 +1,7 @@
 // What planning needs of a GTFS feed, by https://gtfs.org/documentation/schedule/reference/.
 
 import type { Position } from "geojson";
+import { parseDecimal } from "../../files/numbers.ts";
 import { type FeedRow, type FeedTables, openFeedTables } from "./feed-tables.ts";
 
 export interface Stop {
@@ -58,7 +59,7 @@ async function readStops(tables: FeedTables): Promise<Map<string, Stop>> {
 }
 
 function degreesOf(row: FeedRow, column: string, limit: number): number {
-  const degrees = Number(row.cell(column) || Number.NaN);
+  const degrees = parseDecimal(row.cell(column));
   if (Math.abs(degrees) <= limit) return degrees;
   throw row.fault(column, `a number from -${limit} to ${limit}`);
 }
@@ -90,16 +91,17 @@ function readCalls(tables: FeedTables, trips: Map<string, Trip>, stops: Map<stri
     // Service on demand names an area in place of a stop.
     if (!stop && (row.cell("location_id") || row.cell("location_group_id"))) return;
     if (!stop) throw row.fault("stop_id", "in stops.txt");
-    const sequence = Number(row.cell("stop_sequence") || Number.NaN);
-    if (!Number.isInteger(sequence)) throw row.fault("stop_sequence", "a whole number");
+    const sequence = parseDecimal(row.cell("stop_sequence"));
+    if (!Number.isSafeInteger(sequence)) throw row.fault("stop_sequence", "a whole number");
     trip.calls.push({ stop, sequence, picksUp: allows(row, "pickup_type"), setsDown: allows(row, "drop_off_type") });
   });
 }
 
 /** Only 1 forbids: 2 and 3 mean by arrangement. */
 function allows(row: FeedRow, column: string): boolean {
-  const type = Number(row.cell(column));
-  if (type >= 0 && type <= 3) return type !== 1;
+  const cell = row.cell(column);
+  const type = cell === "" ? 0 : parseDecimal(cell);
+  if (Number.isInteger(type) && type >= 0 && type <= 3) return type !== 1;
   throw row.fault(column, "0, 1, 2 or 3");
 }
 
@@ -108,7 +110,10 @@ function keepPatterns(trips: Iterable<Trip>): void {
   const seenByLine = new Map<FeedLine, Set<string>>();
   for (const { line, calls } of trips) {
     calls.sort((a, b) => a.sequence - b.sequence);
-    const key = calls.map(({ stop, picksUp, setsDown }) => `${+picksUp}${+setsDown}${stop.id}`).join("\n");
+    // An id may hold any character, so its length says where it ends.
+    const key = calls
+      .map(({ stop, picksUp, setsDown }) => `${+picksUp}${+setsDown}${stop.id.length}:${stop.id}`)
+      .join("");
     const seen = seenByLine.get(line) ?? new Set();
     if (calls.length > 0 && !seen.has(key)) line.patterns.push(calls);
     seenByLine.set(line, seen.add(key));
