@@ -1,9 +1,11 @@
 // Makes dist/, with only what runs and the declarations that the library's callers reach.
 
 import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { build } from "esbuild";
+
+// In a clone, `npx hailstream` runs `prepare` every time. That would be slow, and pull dist/ from under other commands.
+if (process.env.npm_command === "exec" && existsSync("dist/web")) process.exit();
 
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], { stdio: "inherit" });
@@ -23,6 +25,7 @@ for (const path of readdirSync("dist", { recursive: true }).map((name) => join("
 }
 
 // The dashboard is bundled with all that it needs, so that the page loads nothing from another host.
+const { build } = await import("esbuild");
 await build({
   entryPoints: ["src/web/main.tsx", "src/web/index.html", "src/web/icon.svg"],
   loader: { ".html": "copy", ".svg": "copy" },

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -68,6 +68,14 @@ describe("the installed package", () => {
     writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["program.ts"] }));
     await run(resolve("node_modules/.bin/tsc"), []).catch((error) => expect.fail(error.stdout));
     expect((await run(process.execPath, ["program.js"])).stdout).toBe("1 7 1\n");
+  });
+});
+
+describe("a clone", () => {
+  it("is not built again by npx, under commands that are running", async () => {
+    const builtAtMs = statSync("dist/web").mtimeMs;
+    expect((await run("npx", ["--offline", "hailstream", "--help"], ".")).stdout).toContain("Usage: hailstream");
+    expect(statSync("dist/web").mtimeMs).toBe(builtAtMs);
   });
 });
 
