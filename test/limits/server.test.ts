@@ -49,8 +49,11 @@ describe("the server", () => {
   });
 });
 
-it("refuses --k over 100", async () => {
-  const { code, stderr } = await hailstream(["routes", "--k", "101"]);
+it.each([
+  ["routes", "--k", 100],
+  ["run", "--partitions", 256],
+])("%s refuses %s over %d", async (command, flag, limit) => {
+  const { code, stderr } = await hailstream([command, flag, String(limit + 1)]);
   expect(code).toBe(2);
-  expect(stderr).toContain("Give a whole number from 1 to 100.");
+  expect(stderr).toContain(`Give a whole number from 1 to ${limit}.`);
 });
