@@ -55,6 +55,7 @@ export const ingest = topology<Context>("ingest", {
     });
 
     const singles = new BlockBuilder();
+    // Only a task of `trips` has the store, and only it gets the handler below.
     const objectionTo = task.input.topic === topics.trips.name ? idGuard(task, idleBy) : undefined;
     let period = anyPeriod();
     task.on(topics.trips, (trip, record) => {

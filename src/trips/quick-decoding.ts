@@ -10,7 +10,7 @@ const double = new Float64Array(1);
 const doubleBytes = new Uint8Array(double.buffer);
 
 /**
- * A `Trip` from its Avro body, in a third of the time that avsc takes. It follows schemas/Trip.avsc field by field,
+ * A `Trip` from its Avro body, in about two thirds of the time that avsc takes. It follows schemas/Trip.avsc field by field,
  * and a test holds it to avsc's values. It gives undefined for anything odd, and avsc then says what is wrong.
  */
 export function decodeTripQuickly(record: Buffer, start: number): Trip | undefined {
