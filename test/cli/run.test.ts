@@ -15,14 +15,14 @@ async function run(...args) {
   return { stdout, stderr, files, summary: JSON.parse(files["summary.json"]) };
 }
 
-/** 400,000 trips in 20 row groups. The zones of the last group but one cannot be decoded. */
+/** 2 million trips in 20 row groups, which is more than DuckDB reads ahead. The zones of the last group but one cannot be decoded. */
 async function damagedParquet() {
   const path = join(scratchFolder(), "damaged.parquet");
   const duckdb = await DuckDBInstance.create(":memory:", { threads: "1" });
   const connection = await duckdb.connect();
   await connection.run(`COPY (
-    SELECT TIMESTAMP '2025-01-01' + to_seconds(range) AS pickup_datetime, range % 263 + 1 AS PULocationID FROM range(400000)
-  ) TO '${path}' (ROW_GROUP_SIZE 20480)`);
+    SELECT TIMESTAMP '2025-01-01' + to_seconds(range) AS pickup_datetime, range % 263 + 1 AS PULocationID FROM range(2000000)
+  ) TO '${path}' (ROW_GROUP_SIZE 102400)`);
   const offsets = await connection.runAndReadAll(
     `SELECT data_page_offset FROM parquet_metadata('${path}') WHERE row_group_id = 18 AND column_id = 1`,
   );

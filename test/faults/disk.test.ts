@@ -104,9 +104,9 @@ describe("a --data folder", () => {
 
 describe("a file that changes during its replay", () => {
   it("stops it, is refused in its new form, and is finished once the original is back", async () => {
-    const [original, data] = [tripsCsv(40_000), scratchFolder()];
+    const [original, data] = [tripsCsv(300), scratchFolder()];
     const path = scratchFile("trips.csv", original);
-    const call = [path, "--records", "--data", data];
+    const call = [path, "--speed", "200000", "--data", data];
     const changing = sendInProcess(call, ({ sentTrips }) => {
       if (sentTrips > 0) writeFileSync(path, tripsCsv(50, { seed: 2 }));
     });

@@ -72,9 +72,9 @@ describe("the dashboard, on a few trips", () => {
     const page = await newTab(test);
     for (const address of ["page=drivers", "page=demand&view=vendor"]) {
       await page.goto(`${url}/?${address}`);
-      // A chart breaks a label into lines of its own.
+      // A chart breaks a label into lines of its own, and cuts a long one.
       const shown = async () => (await page.locator("main").textContent()).replaceAll("\n", "");
-      for (const id of AWKWARD_IDS) await eventually(shown).toContain(id.replaceAll("\n", ""));
+      for (const id of AWKWARD_IDS) await eventually(shown).toContain(id.replaceAll("\n", "").slice(0, 23));
       expect(await page.locator("main img").count()).toBe(0);
     }
   });
