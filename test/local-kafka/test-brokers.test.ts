@@ -27,7 +27,8 @@ describeWithOwnKafka("a test's own broker", () => {
     await expect.poll(() => stableOffset(broker.address, "trips"), PATIENCE).toBe(2);
     await broker.kill();
     await broker.start();
-    await expect.poll(() => stableOffset(broker.address, "trips"), PATIENCE).toBe(2);
+    // Killed before it noted that the commit was complete, it writes the marker a second time.
+    await expect.poll(() => stableOffset(broker.address, "trips"), PATIENCE).toBeOneOf([2, 3]);
   });
 
   it("can demand SASL over TLS", async () => {
