@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../errors.ts";
 import type { Reporter } from "../reporter.ts";
-import { FencedError, LogUnavailableError } from "../stream/log.ts";
+import { FencedError, LogUnavailableError, topicLostMessage } from "../stream/log.ts";
 import { type ConnectionSettings, formatAddress } from "./connection-settings.ts";
 import { innermost, kindOf, typeOf } from "./error-kinds.ts";
 import { type Address, type Broker, createBroker, defaultSocketFactory, errorOfCode } from "./kafkajs.ts";
@@ -166,9 +166,7 @@ export class Channel {
       });
     }
     if (type === "UNKNOWN_TOPIC_OR_PARTITION" && !this.isClosed) {
-      return new Error(
-        `A topic has been deleted (${what}), so results would be incomplete: run \`hailstream reset\` and replay again.`,
-      );
+      return new Error(topicLostMessage(`A topic has been deleted (${what})`));
     }
     if (kind === "passing" && !this.isClosed)
       this.cluster.reporter.warn(`Kafka is not ready (${cause}): waiting for it.`);

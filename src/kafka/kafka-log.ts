@@ -6,9 +6,10 @@ import {
   type Log,
   type Position,
   partitionId,
-  TopicLostError,
+  remadeTopic,
   type TopicPartition,
   type TopicSpec,
+  topicLostMessage,
   type Writer,
 } from "../stream/log.ts";
 import { Table } from "../stream/table.ts";
@@ -98,9 +99,8 @@ export class KafkaLog implements Log {
   }
 
   async openWriter(id: string): Promise<Writer> {
-    const ids = await this.topicIds(Object.keys(this.pinnedIds));
-    const remade = Object.keys(ids).find((name) => ids[name] !== this.pinnedIds[name]);
-    if (remade) throw new TopicLostError(this.prefix + remade);
+    const remade = remadeTopic(this.pinnedIds, await this.topicIds(Object.keys(this.pinnedIds)));
+    if (remade) throw new Error(topicLostMessage(`The topic ${this.prefix}${remade} has been deleted`));
     const writer = await KafkaWriter.open(this.cluster, this.prefix + id);
     let purgedAtMs = performance.now();
     let unpurged: Position[] = [];

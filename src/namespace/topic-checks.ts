@@ -1,7 +1,7 @@
 import { topicSpecs } from "../../topologies/flow.ts";
 import { InputError } from "../errors.ts";
 import { SCHEMAS_TOPIC } from "../registry/built-in.ts";
-import type { Log, TopicSpec } from "../stream/log.ts";
+import { type Log, remadeTopic, type TopicSpec, topicLostMessage } from "../stream/log.ts";
 import type { Settings } from "./settings.ts";
 
 /** Makes the topics of a new namespace, or checks that an old one still has the very same. Gives their ids. */
@@ -15,16 +15,14 @@ export async function ensureTopics(log: Log, settings: Settings, shownName: stri
     if (missing) throw lostTopicError(shownName, missing);
   }
   const ids = await log.pinTopics(names);
-  const remade = Object.keys(settings.topicIds).find((name) => ids[name] !== settings.topicIds[name]);
+  const remade = remadeTopic(settings.topicIds, ids);
   if (remade) throw lostTopicError(shownName, remade);
   await assertPartitionCounts(log, specs, shownName);
   return ids;
 }
 
 export function lostTopicError(shownName: string, topic: string): InputError {
-  return new InputError(
-    `${shownName} has lost its topic ${topic}, so results would be incomplete: run \`hailstream reset\` and replay again.`,
-  );
+  return new InputError(topicLostMessage(`${shownName} has lost its topic ${topic}`));
 }
 
 /** Someone may have added partitions, whose trips no task would read, or a producer may have made `trips` first. */

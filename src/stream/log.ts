@@ -134,15 +134,14 @@ export class OffsetLostError extends Error {
   }
 }
 
-/** A topic has been deleted. It makes no difference if someone has made an empty one of that name since. */
-export class TopicLostError extends Error {
-  override name = "TopicLostError";
+/** The sentence for a deleted topic, after `what` has said which. An empty one of that name makes no difference. */
+export function topicLostMessage(what: string): string {
+  return `${what}, so results would be incomplete: run \`hailstream reset\` and replay again.`;
+}
 
-  constructor(topic: string) {
-    super(
-      `The topic ${topic} has been deleted, so results would be incomplete: run \`hailstream reset\` and replay again.`,
-    );
-  }
+/** The first topic that has been deleted and made again between two listings of ids. */
+export function remadeTopic(idsBefore: Record<string, string>, idsNow: Record<string, string>): string | undefined {
+  return Object.keys(idsBefore).find((name) => idsNow[name] !== idsBefore[name]);
 }
 
 export function partitionId({ topic, partition }: TopicPartition): string {
