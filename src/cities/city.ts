@@ -16,6 +16,11 @@ export type IdleBy = (typeof IDLE_BY)[number];
 
 export const DISTANCE_UNITS = ["miles", "km", "metres"] as const;
 
+export const SECONDS_PER_UNIT = { seconds: 1, minutes: 60, milliseconds: 0.001 };
+
+/** By id, each station's longitude and latitude. */
+export type Stations = Record<string, readonly [number, number]>;
+
 export interface City {
   /** No two different cities share one. */
   id: string;
@@ -28,6 +33,10 @@ export interface City {
   utcIsLocal: boolean;
   /** As its files give distances. Blocks and tables hold miles. */
   distanceUnit: (typeof DISTANCE_UNITS)[number];
+  /** Of the field `seconds`. Unset for seconds. */
+  durationUnit?: keyof typeof SECONDS_PER_UNIT | undefined;
+  /** Of its trip files, by a name that iconv-lite knows. Unset for UTF-8. */
+  encoding?: string | undefined;
   /** An ISO 4217 code. */
   currency: string;
   /** Whether a trip keeps its measured `seconds` beside its two times. */
@@ -66,6 +75,8 @@ export interface City {
   columnNames: Record<string, ColumnNames>;
   /** A namespace may gain more, so they are no part of `id`, and `perCity` must not use them. */
   extras: readonly Extra[];
+  /** Like the extras, they may grow and are no part of `id`. */
+  stations?: Stations | undefined;
   /** The services whose columns are those of MDS, in its own units. Unset where there is none. */
   mdsServices?: readonly string[] | undefined;
   /** By service, what the rule `missing-field` asks of a trip. */

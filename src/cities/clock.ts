@@ -34,7 +34,9 @@ export class Clock {
 
   /** The instant at which a day begins. Months count from 1, and may run past 12. */
   startOfDay(year: number, month: number, day: number): number {
-    return this.readingsOf(Date.UTC(year, month - 1, day) / 1000)[0]!;
+    const midnight = Date.UTC(year, month - 1, day) / 1000;
+    // Where the clocks skip midnight, the earlier reading still lies in the day before.
+    return this.readingsOf(midnight).find((instant) => this.wallTimeOf(instant) >= midnight)!;
   }
 
   /** "2025-01-31 23:59:59", as the clocks showed it. */

@@ -22,6 +22,8 @@ type CopiedKey =
   | "timeZone"
   | "utcIsLocal"
   | "distanceUnit"
+  | "durationUnit"
+  | "encoding"
   | "currency"
   | "idleBy"
   | "zones"

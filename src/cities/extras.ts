@@ -1,7 +1,7 @@
 // Columns beyond a trip's own fields. The command line loads this file for `--extra`, so it imports nothing heavy.
 
 import { InputError } from "../messages/errors.ts";
-import { FIELDS } from "./fields.ts";
+import { FIELDS, INDIRECT_FIELDS } from "./fields.ts";
 
 export const EXTRA_TYPES = ["text", "integer", "number", "money", "time", "boolean"] as const;
 export type ExtraType = (typeof EXTRA_TYPES)[number];
@@ -18,9 +18,9 @@ export interface Extra {
 /** Beside the built-in ones. */
 export const MAX_EXTRAS = 16;
 
-/** A trip's own fields and the dimensions of aggregates. These four of `--column` have other names in a trip. */
+/** A trip's own fields and the dimensions of aggregates. Some fields of `--column` have other names in a trip. */
 const TAKEN_NAMES = [
-  ...FIELDS.filter((field) => !["distance", "fare", "tip", "total"].includes(field)),
+  ...FIELDS.filter((field) => !["distance", "fare", "tip", "total", ...INDIRECT_FIELDS].includes(field)),
   ...["miles", "fareCents", "tipCents", "totalCents", "durationSeconds", "pickupBorough", "dropoffBorough", "origin"],
   ...["year", "month", "date", "day", "weekday", "hour", "season"],
 ];

@@ -1,5 +1,15 @@
 // What a file's columns can hold. These are also the fields of `--column`.
 
+/** These are read into other fields: a point or a station into coordinates, and a time of day into its date. */
+export const INDIRECT_FIELDS = [
+  "pickupTimeOfDay",
+  "dropoffTimeOfDay",
+  "pickupPoint",
+  "dropoffPoint",
+  "pickupStation",
+  "dropoffStation",
+] as const;
+
 export const FIELDS = [
   "pickupTime",
   "dropoffTime",
@@ -23,6 +33,7 @@ export const FIELDS = [
   "total",
   "service",
   "id",
+  ...INDIRECT_FIELDS,
 ] as const;
 export type Field = (typeof FIELDS)[number];
 

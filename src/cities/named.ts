@@ -1,3 +1,4 @@
+import { silentReporter } from "../messages/reporter.ts";
 import { builtInCity } from "./built-in.ts";
 import type { City } from "./city.ts";
 import type { Outline } from "./zones/outlines.ts";
@@ -9,7 +10,7 @@ export interface CityWithOutlines {
 }
 
 /** Takes what `--city` says: a built-in city's name in any spelling, or a path. */
-export async function cityNamed(nameOrPath: string): Promise<CityWithOutlines> {
+export async function cityNamed(nameOrPath: string, warn = silentReporter.warn): Promise<CityWithOutlines> {
   const city = builtInCity(nameOrPath.toLowerCase().replace(/[ _]/, "-"));
-  return city ? { city } : (await import("./city-file/read.ts")).readCityFile(nameOrPath);
+  return city ? { city } : (await import("./city-file/read.ts")).readCityFile(nameOrPath, warn);
 }

@@ -3,6 +3,7 @@
 // outlines of boroughs alone have located. Tables turn a place into a zone and a borough with no branch.
 
 import { type City, perCity, UNKNOWN_BOROUGH } from "./city.ts";
+import { idFinder } from "./id-finder.ts";
 import type { Zone } from "./zones/gazetteer.ts";
 
 export interface Places {
@@ -65,17 +66,12 @@ export function boroughOfZone(city: City, id: number): string {
   return zoneById(city, id)?.borough ?? UNKNOWN_BOROUGH;
 }
 
-/** A whole number, perhaps padded with zeros or saved as a decimal. */
-export const WHOLE_NUMBER = /^\d+([.,]0+)?$/;
-
 export const codeOfZone = ({ id, code }: Zone) => code ?? String(id);
 
 /** Gives a function from an id as the outlines and trip files write it to the zone's number. */
 export function zoneCoder(zones: City["zones"]): (code: string) => number | undefined {
-  const plain = (code: string) => (WHOLE_NUMBER.test(code) ? code.replace(/^0+(?=\d)|[.,]0+$/g, "") : code);
-  // An exact spelling wins, since "07" and "7" may both be ids where others are text.
-  const byCode = new Map([plain, String].flatMap((spell) => zones.map((zone) => [spell(codeOfZone(zone)), zone.id])));
-  return (code) => byCode.get(code) ?? byCode.get(plain(code));
+  const indexOf = idFinder(zones.map(codeOfZone));
+  return (code) => zones[indexOf(code) ?? -1]?.id;
 }
 
 export const zoneCoderOf = perCity(({ zones }) => zoneCoder(zones));

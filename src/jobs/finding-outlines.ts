@@ -26,7 +26,7 @@ export async function findOutlines(
   request: OutlinesRequest,
   reporter: Reporter,
 ): Promise<Outline[] | undefined> {
-  if (request.zonesPath) return outlinesAt(city, request.zonesPath);
+  if (request.zonesPath) return outlinesAt(city, request.zonesPath, reporter.warn);
   const known = outlines ?? (await namespaceOutlines(city, request, reporter));
   if (known?.every(({ zone }) => zone !== null)) return known;
   const published = await downloadedOutlines(city, new Downloader(request.downloads, reporter, NEVER), reporter.debug);

@@ -6,6 +6,7 @@ import { topics } from "../../topologies/topics.ts";
 import { DEFAULT_CITY } from "../cities/built-in.ts";
 import type { City } from "../cities/city.ts";
 import { withExtras } from "../cities/extras.ts";
+import { withStations } from "../cities/stations.ts";
 import { BuiltInRegistry } from "../engine/registry/built-in.ts";
 import type { Registry } from "../engine/registry/registry.ts";
 import { openCodecs } from "../engine/registry/wire-format.ts";
@@ -23,8 +24,10 @@ import { changesExtras, migrate, type Wanted } from "./migration.ts";
 import { assertSameRegistry, registryOf, remoteRegistry } from "./schemas.ts";
 import {
   assertSameSettings,
+  changeSettings,
   cityIn,
   newSettings,
+  packedCity,
   readSettings,
   SETTINGS_TOPIC,
   type Settings,
@@ -134,6 +137,14 @@ async function open(
 
     if (wanted.keepTripsMs !== undefined && !isTemporary)
       settings = await shortenKeeping(log, settings, wanted.keepTripsMs, shownName);
+
+    if (intent.access !== "read" && wanted.city && withStations(city, wanted.city) !== city) {
+      // Trips reach the log with coordinates, so workers need not stop for new stations.
+      await changeSettings(log, shownName, (now) => ({ city: packedCity(withStations(cityIn(now), wanted.city!)) }));
+      settings = (await readSettings(log, shownName))!;
+      city = cityIn(settings);
+      await noteCity(location, city);
+    }
 
     const { partitions } = settings;
     const extras = intent.access === "read" ? [] : wantedExtras(wanted);

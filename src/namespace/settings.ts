@@ -125,10 +125,7 @@ export function newSettings(
     partitions: wanted.partitions ?? DEFAULT_PARTITIONS[log],
     rules: wanted.rules ?? parseRules("standard"),
     idleBy: wanted.idleBy ?? city.idleBy,
-    city:
-      city.id === DEFAULT_CITY.id
-        ? undefined
-        : gzipSync(JSON.stringify({ ...city, extras: undefined })).toString("base64"),
+    city: city.id === DEFAULT_CITY.id ? undefined : packedCity(city),
     extras: wantedExtras(wanted),
     keepTripsMs: wanted.keepTripsMs,
     replicationFactor: wanted.replicationFactor,
@@ -144,6 +141,8 @@ export function newSettings(
 export function wantedExtras({ city, extras = [] }: Pick<WantedSettings, "city" | "extras">): Extra[] {
   return mergedExtras(withoutBuiltIn(city?.extras ?? []), extras);
 }
+
+export const packedCity = (city: City) => gzipSync(JSON.stringify({ ...city, extras: undefined })).toString("base64");
 
 export function cityIn({ city, extras }: Settings): City {
   if (!city) return withExtras(DEFAULT_CITY, extras);

@@ -29,7 +29,8 @@ export async function storedCity(location: Location, reporter: Reporter): Promis
 export async function noteCity(location: Location, city: City): Promise<void> {
   if (location.brokers || !location.dataFolder) return;
   const [copy, extras] = [await cityInCopy(location), withoutBuiltIn(city.extras)];
-  if (copy.id === city.id && isDeepStrictEqual(withoutBuiltIn(copy.extras), extras)) return;
+  const isCurrent = isDeepStrictEqual([withoutBuiltIn(copy.extras), copy.stations], [extras, city.stations]);
+  if (copy.id === city.id && isCurrent) return;
   await writeAtomically(copyPathOf(location), JSON.stringify(city.id === DEFAULT_CITY.id ? { extras } : city));
 }
 

@@ -3,6 +3,7 @@
 import { strToU8, zipSync } from "fflate";
 import type { City } from "../cities/city.ts";
 import { zoneById } from "../cities/places.ts";
+import { canonicalZoneName } from "../cities/time-zone-names.ts";
 import { type Cell, csv } from "../files/text-tables.ts";
 import { type Daypart, weekHoursOf } from "../trips/dayparts.ts";
 import { describeArea } from "./areas.ts";
@@ -36,7 +37,10 @@ export function planGtfs(city: City, plan: Plan, daypart: Daypart | undefined): 
   const positionOf = (id: number) => centreOfZone(zoneById(city, id)!).reverse();
 
   const tables: Record<string, [string, Cell[][]]> = {
-    agency: ["agency_id,agency_name,agency_url,agency_timezone", [[1, name, PLACEHOLDER_URL, city.timeZone]]],
+    agency: [
+      "agency_id,agency_name,agency_url,agency_timezone",
+      [[1, name, PLACEHOLDER_URL, canonicalZoneName(city.timeZone)]],
+    ],
     feed_info: [
       "feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date",
       [["hailstream", PLACEHOLDER_URL, "en", FIRST_DATE, LAST_DATE]],

@@ -1,6 +1,6 @@
 // A graph of the user's own in place of a city's zones, and the trips between its nodes.
 
-import { WHOLE_NUMBER } from "../cities/places.ts";
+import { WHOLE_NUMBER } from "../cities/id-finder.ts";
 import { parseNumber } from "../files/numbers.ts";
 import { InputError } from "../messages/errors.ts";
 import { type Demand, pairIndex } from "./demand.ts";

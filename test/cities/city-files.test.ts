@@ -29,7 +29,7 @@ describe("a mistake in a city file", () => {
     [{ zones: { borough: "side" } }, 'wrong "zones.borough"'],
     [{ zones: { file: "none.geojson" } }, /"zones.file".*none.geojson does not exist/],
     [{ zones: { file: "trips.csv" } }, /"zones.file".*trips.csv holds no zone outlines: use GeoJSON/],
-    [{ zones: { crs: "EPSG:27700" } }, 'wrong "zones.crs": give an EPSG code of UTM'],
+    [{ zones: { crs: "EPSG:1" } }, 'wrong "zones.crs": give a code that EPSG lists'],
     [{ services: {} }, 'wrong "services": give an object of 1 to 8'],
     [{ services: { "e-bike": BY_ZONE } }, 'wrong "services.e-bike": name a service with a letter'],
     [{ services: { cab: { ...BY_ZONE, price: "eur" } } }, 'unknown key "services.cab.price"'],
@@ -52,7 +52,6 @@ describe("a mistake in a city file", () => {
 
   it.each([
     [squares(numbered(1001), { width: 40 }), {}, "1,001 zones and the limit is 1,000"],
-    [squares(numbered(51)), { borough: "id" }, "51 boroughs and the limit is 50"],
     [squares([{ id: 1 }, {}]), {}, 'feature 2 of the outlines has no "id"'],
     [inMetres(500_000, 5_000_000), {}, "in metres or feet, and no crs that is known: give zones.crs"],
     [squares(numbered(2), { corner: [-33.9, 151.2] }), {}, "has latitude before longitude"],

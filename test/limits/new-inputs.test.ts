@@ -13,7 +13,7 @@ import { parseLines, readLines } from "../../src/planning/lines-file.ts";
 import { readLinks } from "../../src/planning/links-file.ts";
 import { parseMonths } from "../../src/results/month-ranges.ts";
 import { JsonTable } from "../../src/sources/reading/json-table.ts";
-import { BY_ZONE, inventCity, numbered, squares } from "../cities/invented.ts";
+import { BY_ZONE, inventCity, squares } from "../cities/invented.ts";
 import { readExport } from "../support/exports.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 import { serveForTest } from "../support/serving.ts";
@@ -39,7 +39,6 @@ function cityOfBytes(bytes) {
 describe("the limit", () => {
   it.each([
     ["a city file's bytes", MEGABYTE, cityOfBytes, "over 1 MB"],
-    ["boroughs", 50, (count) => cityWith({ zones: { borough: "id" } }, squares(numbered(count))), "the limit is 50"],
     ["services", 8, (count) => cityWith({ services: objectOf(count, BY_ZONE) }), "1 to 8 services"],
     ["spellings of payments", 200, (count) => cityWith({ payments: objectOf(count, "card") }), "at most 200"],
     ["a payment's name", 40, (count) => cityWith({ payments: { CC: "x".repeat(count) } }), "up to 40"],

@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readWhole } from "../../files/read.ts";
-import { decodeText } from "../../files/text.ts";
+import { decodeText, encodingLabelled } from "../../files/text.ts";
 import { InputError, messageOf } from "../../messages/errors.ts";
+import type { Reporter } from "../../messages/reporter.ts";
 import { BUILT_IN } from "../built-in.ts";
 import type { City } from "../city.ts";
 import { cityOf } from "../description.ts";
@@ -10,15 +11,20 @@ import { withExtras } from "../extras.ts";
 import { zoneCoder } from "../places.ts";
 import type { Outline } from "../zones/outlines.ts";
 import { type CityFile, checkedKeys, mistakeIn } from "./keys.ts";
+import { stationsOf } from "./stations.ts";
 import { plainName, zonesOf } from "./zones.ts";
 
 const MAX_FILE_BYTES = 2 ** 20;
 
-export async function readCityFile(path: string): Promise<{ city: City; outlines: Outline[] }> {
+export async function readCityFile(path: string, warn: Reporter["warn"]): Promise<{ city: City; outlines: Outline[] }> {
   const file = checkedKeys(await readJson(path), path);
-  const { drawn, ...geography } = await zonesOf(file, path);
+  const { drawn, ...geography } = await zonesOf(file, path, warn);
   const { timeZone, utcIsLocal, distanceUnit, currency, idleBy, coordinatesFillZones, services } = file;
+  const encoding = encodingLabelled(file.encoding);
   const city = cityOf({
+    // Left out at their defaults, so that the cities of release 0.2.0 keep their ids.
+    durationUnit: file.durationUnit === "seconds" ? undefined : file.durationUnit,
+    encoding: encoding === "utf-8" ? undefined : encoding,
     ...{ id: "", name: plainName(file.name), timeZone, utcIsLocal, distanceUnit, currency, idleBy },
     ...{ ...geography, coordinatesFillZones, services, links: linksOf(file, geography.zones, path) },
     payments: Object.fromEntries(Object.entries(file.payments).map(([spelling, name]) => [spelling, plainName(name)])),
@@ -35,7 +41,7 @@ export async function readCityFile(path: string): Promise<{ city: City; outlines
     .digest("hex")
     .slice(0, 16);
   const extras = Object.entries(file.extras).map(([name, { type, column }]) => ({ name, type, columns: column }));
-  return { city: withExtras({ ...city, id }, extras), outlines: drawn };
+  return { city: withExtras({ ...city, id, stations: await stationsOf(file, path, warn) }, extras), outlines: drawn };
 }
 
 async function readJson(path: string): Promise<unknown> {
@@ -70,6 +76,7 @@ function assertDistinctKeys({ boroughs, payments }: City, path: string): void {
     { key: "payments", mark: "/", firsts: payments },
   ];
   for (const { key, mark, firsts } of joined) {
+    if (!boroughs.some((borough) => borough.includes(mark))) continue;
     const keys = firsts.flatMap((first) => boroughs.map((borough) => first + mark + borough));
     if (new Set(keys).size < keys.length) throw mistakeIn(path, key, `leave "${mark}" out of the names`);
   }

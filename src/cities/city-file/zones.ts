@@ -1,19 +1,18 @@
-// A city file's zones, from its outlines.
+// A city file's zones, from its outlines or from H3 cells.
 
-import { dirname, isAbsolute, join } from "node:path";
 import { listOfColumns } from "../../files/header.ts";
 import { InputError } from "../../messages/errors.ts";
+import type { Reporter } from "../../messages/reporter.ts";
 import { type City, UNKNOWN_BOROUGH, WHOLE_CITY } from "../city.ts";
-import { WHOLE_NUMBER } from "../places.ts";
+import { WHOLE_NUMBER } from "../id-finder.ts";
+import { definitionOf, meansDegrees } from "../zones/crs.ts";
 import { boxOf } from "../zones/geometry.ts";
+import { OUTLINE_FORMATS } from "../zones/outline-file.ts";
 import { joinParts, type Outline, readShapes } from "../zones/outlines.ts";
-import { meansDegrees, projectionOf } from "../zones/projection.ts";
 import { NoOutlinesError, type Shape, valuesOf } from "../zones/shapes.ts";
 import { surveyZones } from "../zones/survey.ts";
-import { type CityFile, MAX_NAME_CHARACTERS, mistakeIn } from "./keys.ts";
+import { type CityFile, MAX_NAME_CHARACTERS, MAX_ZONES, mistakeIn, type OutlineZones, pathBeside } from "./keys.ts";
 
-const MAX_ZONES = 1000;
-const MAX_BOROUGHS = 50;
 const MAX_ZONE_ID = 2 ** 31 - 1;
 const REGION_MARGIN_DEGREES = 0.5;
 
@@ -25,39 +24,45 @@ export function plainName(text: string): string {
     .normalize();
 }
 
-export async function zonesOf(
-  file: CityFile,
-  path: string,
-): Promise<Pick<City, "zones" | "middle" | "outlines"> & { drawn: Outline[] }> {
-  const source = { idNames: [file.zones.id], projection: projectionIn(file, path), region: undefined };
-  const outlinesPath = isAbsolute(file.zones.file) ? file.zones.file : join(dirname(path), file.zones.file);
-  const shapes = await readShapes(outlinesPath, source).catch((error) => {
+type Zones = Pick<City, "zones" | "middle" | "outlines"> & { drawn: Outline[] };
+
+export async function zonesOf({ name, zones }: CityFile, path: string, warn: Reporter["warn"]): Promise<Zones> {
+  const borough = plainName(name);
+  if ("file" in zones) return zonesOfOutlines(zones, borough, path, warn);
+  assertFreeNames([borough], "name", path);
+  const cells = (await import("./cells.ts")).zonesOfCells(zones, borough, path);
+  const { middle, region } = extentOf(cells.drawn, borough);
+  return { ...cells, middle, outlines: { idNames: ["h3", "id"], projection: undefined, region } };
+}
+
+async function zonesOfOutlines(keys: OutlineZones, cityName: string, path: string, warn: Reporter["warn"]) {
+  const crs = keys.crs === undefined ? undefined : await definitionOf(keys.crs);
+  if (keys.crs !== undefined && !crs)
+    throw mistakeIn(path, "zones.crs", "give a code that EPSG lists, or else the proj4 or WKT text");
+  const source = { idNames: [keys.id], projection: crs && !meansDegrees(crs) ? crs : undefined, region: undefined };
+  const shapes = await readShapes(pathBeside(path, keys.file), { ...source, crs, warn }).catch((error) => {
     if (!(error instanceof InputError)) throw error;
-    const cure = error instanceof NoOutlinesError ? ": use GeoJSON, a shapefile, or CSV with WKT." : "";
+    const cure = error instanceof NoOutlinesError ? `: use ${OUTLINE_FORMATS}.` : "";
     throw new InputError(`In "zones.file" of ${path}, ${error.message}${cure}`);
   });
 
-  const valuesOfKey = (key: Property) => propertyValues(shapes, file, key, path);
+  const valuesOfKey = (key: Property) => propertyValues(shapes, keys, key, path);
   const [codes, names, boroughs] = [valuesOfKey("id") as string[], valuesOfKey("name"), valuesOfKey("borough")];
   const numberOf = numbering(codes);
   const identities = codes.map((code, at) => ({
     zone: numberOf(code),
     name: names[at] ?? code,
-    borough: boroughs[at] ?? plainName(file.name),
+    borough: boroughs[at] ?? cityName,
   }));
   const drawn = joinParts(shapes, identities, ({ zone }) => zone);
-  assertWithinLimits(drawn, file, path);
+  if (drawn.length > MAX_ZONES) {
+    const count = drawn.length.toLocaleString("en-US");
+    throw mistakeIn(path, "zones.id", `it gives ${count} zones and the limit is 1,000, so use larger zones`);
+  }
+  const drawnBoroughs = drawn.map(({ borough }) => borough);
+  assertFreeNames(drawnBoroughs, keys.borough ? "zones.borough" : "name", path);
 
-  const { west, south, east, north } = boxOf(drawn.flatMap(({ polygons }) => polygons));
-  const middle = { longitude: (west + east) / 2, latitude: (south + north) / 2 };
-  const margin = REGION_MARGIN_DEGREES;
-  const region = {
-    name: plainName(file.name),
-    west: west - margin,
-    south: south - margin,
-    east: east + margin,
-    north: north + margin,
-  };
+  const { middle, region } = extentOf(drawn, cityName);
   const zones = surveyZones(drawn, middle).map((zone) => {
     const code = codes[identities.findIndex((identity) => identity.zone === zone.id)]!;
     return code === String(zone.id) ? zone : { ...zone, code };
@@ -65,19 +70,20 @@ export async function zonesOf(
   return { zones, middle, outlines: { ...source, region }, drawn };
 }
 
-function projectionIn({ zones: { crs } }: CityFile, path: string): string | undefined {
-  if (crs === undefined || meansDegrees(crs)) return undefined;
-  const projection = projectionOf(crs);
-  if (projection) return projection;
-  const cure = "give an EPSG code of UTM, ETRS89-UTM or Web Mercator, or else the proj4 or WKT text";
-  throw mistakeIn(path, "zones.crs", cure);
+function extentOf(drawn: Outline[], name: string) {
+  const { west, south, east, north } = boxOf(drawn.flatMap(({ polygons }) => polygons));
+  const margin = REGION_MARGIN_DEGREES;
+  return {
+    middle: { longitude: (west + east) / 2, latitude: (south + north) / 2 },
+    region: { name, west: west - margin, south: south - margin, east: east + margin, north: north + margin },
+  };
 }
 
 type Property = "id" | "name" | "borough";
 
 /** Each shape's value of a property. Only a name may be missing from some shapes. */
-function propertyValues(shapes: Shape[], file: CityFile, key: Property, path: string): (string | undefined)[] {
-  const property = file.zones[key];
+function propertyValues(shapes: Shape[], keys: OutlineZones, key: Property, path: string): (string | undefined)[] {
+  const property = keys[key];
   if (property === undefined) return [];
   const mistake = (cure: string) => mistakeIn(path, `zones.${key}`, cure);
   const values = shapes.map((shape) => plainName(valuesOf(shape, [property])[0] ?? "") || undefined);
@@ -103,22 +109,8 @@ function numbering(codes: string[]): (code: string) => number {
   return (code) => numbers.get(code)!;
 }
 
-function assertWithinLimits(outlines: Outline[], file: CityFile, path: string): void {
-  if (outlines.length > MAX_ZONES)
-    throw mistakeIn(
-      path,
-      "zones.id",
-      `it gives ${outlines.length.toLocaleString("en-US")} zones and the limit is 1,000, so use larger zones`,
-    );
-  const key = file.zones.borough ? "zones.borough" : "name";
-  const boroughs = new Set(outlines.map(({ borough }) => borough));
-  if (boroughs.size > MAX_BOROUGHS)
-    throw mistakeIn(
-      path,
-      key,
-      `it gives ${boroughs.size} boroughs and the limit is ${MAX_BOROUGHS}, so use larger ones or leave it out`,
-    );
-  const reserved = [UNKNOWN_BOROUGH, WHOLE_CITY].find((name) => boroughs.has(name));
+function assertFreeNames(boroughs: string[], key: string, path: string): void {
+  const reserved = [UNKNOWN_BOROUGH, WHOLE_CITY].find((name) => boroughs.includes(name));
   if (reserved)
     throw mistakeIn(path, key, `results have their own use for the borough "${reserved}", so give it another name`);
 }

@@ -1,4 +1,4 @@
-// Finds the shapes behind a path: a folder, a zip archive, a shapefile's parts, or text.
+// Finds the shapes behind a path: a folder, a zip archive, a shapefile's parts, or a single file.
 
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
@@ -18,6 +18,7 @@ interface Member {
   read(): Promise<Buffer>;
 }
 
+export const OUTLINE_FORMATS = "GeoJSON, a shapefile, a GeoPackage, KML, or CSV with WKT";
 const SHAPEFILE_SIDECAR = /\.(dbf|shx|prj|cpg)$/i;
 
 export async function readOutlineFile(path: string, headerNames: HeaderNames): Promise<OutlineFile> {
@@ -32,7 +33,15 @@ export async function readOutlineFile(path: string, headerNames: HeaderNames): P
   if (isShp(bytes)) {
     return readShapefile({ name: path, read: async () => bytes }, await listFolder(dirname(path), 0), path);
   }
-  return shapesOfText(decodeText(bytes), path, headerNames);
+  return readSingleFile(bytes, path, headerNames);
+}
+
+async function readSingleFile(bytes: Buffer, path: string, headerNames: HeaderNames): Promise<OutlineFile> {
+  if (bytes.toString("latin1", 0, 15) === "SQLite format 3")
+    return (await import("./geopackage.ts")).readGeoPackage(bytes, path, headerNames);
+  const text = decodeText(bytes);
+  const isKml = /^\s*</.test(text) && /<kml\b/.test(text);
+  return isKml ? (await import("./kml.ts")).readKml(text, path) : shapesOfText(text, path, headerNames);
 }
 
 /** Many archives unpack into a subfolder, hence `depth`. Hidden files and unreadable folders are passed over. */
@@ -68,9 +77,9 @@ async function readMembers(members: Member[], path: string, headerNames: HeaderN
   };
   const shp = only(/\.shp$/i);
   if (shp) return readShapefile(shp, members, path);
-  const text = only(/\.(geo)?json$/i) ?? only(/\.[ct]sv$/i);
-  if (!text) throw new NoOutlinesError(`${path} holds no shapefile, GeoJSON or CSV file`);
-  return shapesOfText(decodeText(await text.read()), path, headerNames);
+  const file = only(/\.(geo)?json$/i) ?? only(/\.gpkg$/i) ?? only(/\.kml$/i) ?? only(/\.[ct]sv$/i);
+  if (!file) throw new NoOutlinesError(`${path} holds no shapefile, GeoJSON, GeoPackage, KML or CSV file`);
+  return readSingleFile(await file.read(), path, headerNames);
 }
 
 async function readShapefile(shp: Member, siblings: Member[], path: string): Promise<OutlineFile> {

@@ -1,11 +1,12 @@
 import type { Position } from "geojson";
 import { InputError } from "../../messages/errors.ts";
+import { silentReporter } from "../../messages/reporter.ts";
 import { quirksOf } from "../built-in.ts";
-import type { City, OutlineSource } from "../city.ts";
+import type { City } from "../city.ts";
 import { zoneById, zoneCoderOf } from "../places.ts";
 import type { Polygon } from "./geometry.ts";
 import { readOutlineFile } from "./outline-file.ts";
-import { inDegrees } from "./projection.ts";
+import { inDegrees, type OutlineReading } from "./projection.ts";
 import { type Identity, idOf, NoOutlinesError, type Shape } from "./shapes.ts";
 import { assertWithinLimit } from "./size-limits.ts";
 
@@ -19,11 +20,11 @@ const SAME_POINT_DEGREES = 1e-6;
 /** A triangle, with its closing point. */
 const MIN_RING_POINTS = 4;
 
-/** Reads a shapefile, GeoJSON or CSV with WKT. Gives one outline for each zone, or else for each borough, in order. */
-export async function readOutlines(city: City, path: string): Promise<Outline[]> {
+/** Gives one outline for each zone, or else for each borough, in order. */
+export async function readOutlines(city: City, path: string, warn = silentReporter.warn): Promise<Outline[]> {
   const quirks = quirksOf(city);
   try {
-    const shapes = await readShapes(path, city.outlines, quirks?.boroughKeys);
+    const shapes = await readShapes(path, { ...city.outlines, warn }, quirks?.boroughKeys);
     const identities = quirks?.identify(shapes, path) ?? shapes.map((shape) => identityIn(city, shape, path));
     return joinParts(shapes, identities, ({ zone, borough }) => zone ?? city.boroughs.indexOf(borough));
   } catch (error) {
@@ -33,7 +34,7 @@ export async function readOutlines(city: City, path: string): Promise<Outline[]>
 }
 
 /** The shapes that enclose something, in degrees. */
-export async function readShapes(path: string, source: OutlineSource, boroughKeys: string[] = []): Promise<Shape[]> {
+export async function readShapes(path: string, source: OutlineReading, boroughKeys: string[] = []): Promise<Shape[]> {
   const file = await readOutlineFile(path, [source.idNames, boroughKeys]);
   assertWithinLimit(file.shapes.flatMap(({ polygons }) => polygons.flat()).length, "rings", path);
   const enclosing = file.shapes

@@ -3,6 +3,7 @@
 
 import { decodeText } from "../../files/text.ts";
 import { InputError } from "../../messages/errors.ts";
+import { attributesOf, columnCountOf, encodingOfCpg, isWholeDbf } from "./dbf.ts";
 import { type OutlineFile, shapesOfGeoJson } from "./shapes.ts";
 import { assertWithinLimit } from "./size-limits.ts";
 
@@ -22,8 +23,6 @@ const POINT_BYTES = 16;
 const NULL_SHAPE = 0;
 /** Plain, with heights, and with measures. */
 const POLYGON_SHAPES = [5, 15, 25];
-/** A .dbf's header has one entry of this size for the file, and one for each column. */
-const DBF_ENTRY_BYTES = 32;
 
 export function isShp(bytes: Buffer): boolean {
   return bytes.length >= 4 && bytes.readUInt32BE(0) === SHP_SIGNATURE;
@@ -32,15 +31,18 @@ export function isShp(bytes: Buffer): boolean {
 export async function parseShapefile({ shp, dbf, cpg, prj }: ShapefileParts, path: string): Promise<OutlineFile> {
   if (!isWholeShp(shp) || !isWholeDbf(dbf)) throw damagedError(path);
   if (!POLYGON_SHAPES.includes(shp.readInt32LE(HEADER.shapeType))) return { shapes: [] };
-  assertWithinLimit(Math.floor(dbf.readUInt16LE(8) / DBF_ENTRY_BYTES) - 1, "columns", path);
+  assertWithinLimit(columnCountOf(dbf), "columns", path);
   const records = recordsOf(shp, path);
   assertSoundPolygons(records, path);
 
-  const { read } = await import("shapefile");
-  const checked = Buffer.concat([shp.subarray(0, HEADER.bytes), ...records]);
-  const encoding = /utf-?8/i.test(String(cpg)) ? "utf-8" : "windows-1252";
-  const collection = await read(checked, dbf, { encoding }).catch(() => Promise.reject(damagedError(path)));
-  return { shapes: shapesOfGeoJson(collection, path), crs: prj && decodeText(prj) };
+  const { openShp } = await import("shapefile");
+  const source = await openShp(Buffer.concat([shp.subarray(0, HEADER.bytes), ...records]));
+  const features = [];
+  for (const properties of attributesOf(dbf, cpg && encodingOfCpg(decodeText(cpg).trim(), path), records.length)) {
+    const { value: geometry } = await source.read().catch(() => Promise.reject(damagedError(path)));
+    features.push({ properties, geometry });
+  }
+  return { shapes: shapesOfGeoJson({ features }, path), crs: prj && decodeText(prj) };
 }
 
 function damagedError(path: string): InputError {
@@ -49,12 +51,6 @@ function damagedError(path: string): InputError {
 
 function isWholeShp(shp: Buffer): boolean {
   return isShp(shp) && shp.length >= HEADER.bytes && shp.length >= 2 * shp.readUInt32BE(HEADER.lengthInWords);
-}
-
-function isWholeDbf(dbf: Buffer): boolean {
-  if (dbf.length < DBF_ENTRY_BYTES) return false;
-  const [records, headerBytes, recordBytes] = [dbf.readUInt32LE(4), dbf.readUInt16LE(8), dbf.readUInt16LE(10)];
-  return dbf.length >= headerBytes + records * recordBytes;
 }
 
 /** Editing a shapefile in place can leave a gap between two records, which ends at the next record's number. */

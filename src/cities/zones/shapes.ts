@@ -30,7 +30,7 @@ export type HeaderNames = (readonly string[])[];
 
 export interface OutlineFile {
   shapes: Shape[];
-  /** The text of a shapefile's .prj, or the name of a GeoJSON file's `crs`. */
+  /** The text of a shapefile's .prj, or the code that a GeoJSON file or a GeoPackage names. */
   crs?: string;
 }
 
@@ -60,13 +60,13 @@ export function shapesOfText(text: string, path: string, headerNames: HeaderName
 }
 
 /** Keeps no match, since there may be millions. `pattern` must be global. */
-function countOf(pattern: RegExp, text: string): number {
+export function countOf(pattern: RegExp, text: string): number {
   let count = 0;
   while (pattern.test(text)) count++;
   return count;
 }
 
-function parseJson(text: string, path: string): unknown {
+export function parseJson(text: string, path: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -88,6 +88,8 @@ export function shapesOfGeoJson(json: unknown, path: string): Shape[] {
     }
     const written = field(feature, "properties");
     const entries = Object.entries(typeof written === "object" ? (written ?? {}) : {});
+    // A feature's own id stands in for a property of that name. The later of two entries wins.
+    if (field(feature, "id") !== undefined) entries.unshift(["id", field(feature, "id")]);
     const properties = propertiesOf(entries.map(([name, value]) => [columnKey(name), value]));
     return { label, properties, propertyNames: entries.map(([name]) => name), polygons };
   });

@@ -8,6 +8,7 @@ export const MAX_FILE_BYTES = 32 * 2 ** 20;
 const LIMITS = {
   bytes: MAX_FILE_BYTES,
   "commas, brackets and other separators": 2_000_000,
+  tags: 200_000,
   lines: 10_000,
   shapes: 10_000,
   rings: 10_000,

@@ -1,0 +1,34 @@
+import type { Polygon } from "./geometry.ts";
+
+const [POLYGON, MULTIPOLYGON, COLLECTION] = [3, 6, 7];
+/** By the thousands of a type: plain, with heights, with measures, and with both. */
+const NUMBERS_PER_POINT = [2, 3, 3, 4];
+
+/** The polygons of ISO's well-known binary. Points and lines give none. It throws where the bytes break off. */
+export function polygonsOfWkb(bytes: Uint8Array): Polygon[] {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  let [at, isLittleEndian] = [0, true];
+  const skip = (count: number) => {
+    at += count;
+    return at - count;
+  };
+  const integer = () => view.getUint32(skip(4), isLittleEndian);
+
+  function list<Item>(item: () => Item): Item[] {
+    const items = [];
+    for (let left = integer(); left > 0; left--) items.push(item());
+    return items;
+  }
+
+  function geometry(isPart: boolean): Polygon[] {
+    isLittleEndian = view.getUint8(skip(1)) === 1;
+    const code = integer();
+    const [type, numbers] = [code % 1000, NUMBERS_PER_POINT[Math.floor(code / 1000)]];
+    if (!numbers || type > COLLECTION || (isPart && type !== POLYGON))
+      throw new Error("a shape has curves, or parts that are no polygons");
+    if (type >= MULTIPOLYGON) return list(() => geometry(true)).flat();
+    const point = () => Array.from({ length: numbers }, () => view.getFloat64(skip(8), isLittleEndian));
+    return type === POLYGON ? [list(() => list(point))] : [];
+  }
+  return geometry(false);
+}

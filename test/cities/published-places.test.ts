@@ -1,0 +1,240 @@
+// Outlines, cells and stations as other cities publish them.
+
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { zipSync } from "fflate";
+import { latLngToCell } from "h3-js";
+import iconv from "iconv-lite";
+import sqlite from "node-sqlite3-wasm";
+import { describe, expect, it } from "vitest";
+import { seededRandom } from "../../src/basics/random.ts";
+import { cityNamed } from "../../src/cities/named.ts";
+import { canonicalZoneName } from "../../src/cities/time-zone-names.ts";
+import { createLocator } from "../../src/cities/zones/locator.ts";
+import { countInProcess, refusalOf } from "../support/replays.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { inventCity, numbered, rowsIn, squares } from "./invented.ts";
+import { dbfOf, rectangle, shpOf } from "./invented-outlines.ts";
+
+async function readZones(zones, files = {}) {
+  const { folder, description, cityPath } = inventCity();
+  writeFileSync(cityPath, JSON.stringify({ ...description, zones }));
+  for (const [name, content] of Object.entries(files)) scratchFile(name, content, folder);
+  const warnings = [];
+  return { ...(await cityNamed(cityPath, (text) => warnings.push(text))), warnings };
+}
+
+const SQUARE = rectangle(10, 45, 10.01, 45.01);
+
+describe("a shapefile", () => {
+  const read = (keys, { ring = SQUARE, id = "1", ...parts }) =>
+    readZones(
+      { file: "z.shp", id: "id", ...keys },
+      {
+        ...{ "z.shp": shpOf([ring]), "z.dbf": dbfOf(["id"], [[id]]) },
+        ...Object.fromEntries(Object.entries(parts).map(([ending, content]) => [`z.${ending}`, content])),
+      },
+    );
+  const geographic = (datum, ellipsoid) =>
+    `GEOGCS["GCS",DATUM["${datum}",SPHEROID[${ellipsoid}]],PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]]`;
+  const TOKYO = geographic("D_Tokyo", '"Bessel_1841",6377397.155,299.1528128');
+
+  // The right places are PROJ's.
+  it.each([
+    [2100, 476138.6, 4203342.4, 23.73, 37.98],
+    [27700, 530591.2, 179571.1, -0.12, 51.5],
+    [31370, 148679.4, 171066.8, 4.35, 50.85],
+    [28992, 121819.4, 487013.8, 4.9, 52.37],
+    [2056, 2683186.3, 1247156.7, 8.54, 47.37],
+    [9377, 4880250.1, 2067490.9, -74.08, 4.61],
+    [4301, 139.693228, 35.686764, 139.69, 35.69],
+  ])("in EPSG:%i lands within 5 m, whatever its .prj says", async (code, x, y, longitude, latitude) => {
+    const side = x > 360 ? 100 : 0.001;
+    const { outlines, warnings } = await read(
+      { crs: `EPSG:${code}` },
+      { ring: rectangle(x, y, x + side, y + side), prj: TOKYO },
+    );
+    const [east, north] = outlines[0].polygons[0][0][0];
+    expect(Math.hypot(east - longitude, north - latitude)).toBeLessThan(5e-5);
+    expect(warnings).toEqual([]);
+  });
+
+  it.each([TOKYO, geographic("D_GGRS_1987", '"GRS_1980",6378137,298.257222101')])(
+    "gets a warning for a datum that can't be shifted, case %#",
+    async (prj) => {
+      expect((await read({}, { prj })).warnings).toEqual([expect.stringMatching(/\.prj whose datum.*zones\.crs/)]);
+    },
+  );
+
+  it.each([
+    ["1251", "win1251", "Заря"],
+    ["ANSI 1250", "win1250", "Łódź"],
+    ["88592", "iso88592", "Łódź"],
+    ["OEM 852", "cp852", "Łódź"],
+    ["SJIS\r\n", "shiftjis", "表参道"],
+    ["65001", "utf8", "Łódź"],
+  ])("is in the code page %j", async (cpg, encoding, name) => {
+    const { city } = await read({}, { id: iconv.encode(name, encoding).toString("latin1"), cpg });
+    expect(city.zones[0].name).toBe(name);
+  });
+
+  it("is refused for an unknown code page or EPSG code", async () => {
+    await expect(read({}, { cpg: "runes" })).rejects.toThrow('unknown code page "runes"');
+    await expect(read({ crs: 99_999 }, {})).rejects.toThrow('wrong "zones.crs"');
+  });
+});
+
+const KML = `<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Folder><Placemark><name>Dock &amp; Co</name>
+  <ExtendedData><Data name="number"><value>7</value></Data></ExtendedData>
+  <MultiGeometry><Point><coordinates>10,45</coordinates></Point><Polygon><outerBoundaryIs><LinearRing>
+  <coordinates>${SQUARE.map((point) => `${point},0`).join(" ")}</coordinates>
+  </LinearRing></outerBoundaryIs></Polygon></MultiGeometry></Placemark></Folder></kml>`;
+
+/** Each layer has one multipolygon with heights, in big-endian WKB. */
+function geoPackageOf(idColumnByLayer) {
+  const words = (...values) =>
+    Buffer.concat(values.map((value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex")));
+  const points = Buffer.from(Float64Array.from(SQUARE.flatMap((point) => [...point, 0])).buffer).swap64();
+  const header = [Buffer.from("GP\0\x02"), words(4326), Buffer.alloc(32)];
+  const blob = Buffer.concat([...header, Buffer.of(0), words(1006, 1), Buffer.of(0), words(1003, 1, 5), points]);
+  const path = join(scratchFolder(), "z.gpkg");
+  const database = new sqlite.Database(path);
+  database.exec(`CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
+    INSERT INTO gpkg_spatial_ref_sys VALUES (4326, 'EPSG', 4326, '');
+    CREATE TABLE gpkg_geometry_columns (table_name, column_name, geometry_type_name, srs_id)`);
+  for (const [layer, column] of Object.entries(idColumnByLayer)) {
+    database.exec(`CREATE TABLE ${layer} (${column}, name, geom)`);
+    database.run(`INSERT INTO ${layer} VALUES (7, 'Dock & Co', ?)`, [blob]);
+    database.run("INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', 'MULTIPOLYGON', 4326)", [layer]);
+  }
+  database.close();
+  return readFileSync(path);
+}
+
+describe("outlines", () => {
+  const read = (content, id = "number") => readZones({ file: "z", id, name: "name" }, { z: content });
+  const feature = { type: "Feature", id: 7, properties: { name: "Dock & Co" } };
+
+  it.each([
+    ["KML", () => read(KML)],
+    ["KMZ", () => read(zipSync({ "doc.kml": Buffer.from(KML) }))],
+    ["a GeoPackage", () => read(geoPackageOf({ lakes: "depth", wards: "number" }))],
+    [
+      "a feature's own id",
+      () => read(JSON.stringify({ ...feature, geometry: { type: "Polygon", coordinates: [SQUARE] } }), "id"),
+    ],
+  ])("are read from %s", async (_, reading) => {
+    expect((await reading()).outlines).toEqual([
+      { zone: 7, name: "Dock & Co", borough: "Testville", polygons: [[SQUARE]] },
+    ]);
+  });
+
+  it("are refused where they are cut off, or where two layers would fit", async () => {
+    await expect(read(KML.slice(0, -30))).rejects.toThrow("not valid KML");
+    await expect(read(geoPackageOf({ wards: "number" }).subarray(0, 5000))).rejects.toThrow("no whole GeoPackage");
+    await expect(read(geoPackageOf({ a: "number", b: "number" }))).rejects.toThrow(
+      "several layers that may be outlines (a, b)",
+    );
+  });
+});
+
+describe("H3 cells", () => {
+  it("hold the points that H3 puts in them, and have six neighbours", async () => {
+    const { city, outlines } = await readZones({ h3: 8, around: [10.75, 59.92], km: 5 });
+    const [locate, random] = [createLocator(city, outlines), seededRandom(1)];
+    const points = Array.from({ length: 20_000 }, () => [10.7 + 0.1 * random(), 59.9 + 0.04 * random()]);
+    expect(points.filter(([x, y]) => city.zones[locate(x, y) - 1].code !== latLngToCell(y, x, 8))).toEqual([]);
+    expect(city.zones[locate(10.75, 59.92) - 1].neighbours).toHaveLength(6);
+  });
+
+  it.each([
+    [{ h3: 11, around: [10.75, 59.92], km: 4 }, "so use the resolution 9"],
+    [{ h3: 15, around: [10.75, 59.92], km: 1000 }, "so use the resolution 3"],
+    [{ h3: 3, around: [10.75, 59.92], km: 0.1 }, 'wrong "zones.km"'],
+    [{ h3: 8, around: [59.92, 110.75], km: 5 }, 'wrong "zones.around.1"'],
+    [{ h3: 8, km: 5 }, 'lacks "zones.around"'],
+  ])("%j is refused", async (zones, message) => {
+    await expect(readZones(zones)).rejects.toThrow(message);
+  });
+});
+
+describe("stations", () => {
+  const services = { bike: { pickupTime: "began", dropoffTime: "ended", pickupStation: "from", dropoffStation: "to" } };
+  const tripsOf = (day, ...pairs) => [
+    "began,ended,from,to",
+    ...pairs.map((pair) => `2024-05-${day} 08:00,2024-05-${day} 08:10,${pair}`),
+  ];
+  function cityWith(table, trips, keys = { longitude: "lon", latitude: "lat" }) {
+    const city = inventCity({ keys: { services, stations: { file: "stations", id: "code", ...keys } }, trips });
+    scratchFile("stations", table, city.folder);
+    return city;
+  }
+  const point = (code, longitude) => ({
+    properties: { code },
+    geometry: { type: "Point", coordinates: [longitude, 45.005] },
+  });
+
+  it.each([
+    ["a table", "Stations\ncode;lat;lon\n007;45,005;10,005\n53.10;45,005;10,015\n", undefined],
+    ["GeoJSON", JSON.stringify({ features: [point(7, 10.005), point("53.10", 10.015)] }), {}],
+    [
+      "GBFS",
+      JSON.stringify({
+        data: {
+          stations: [
+            { code: "7", lon: 10.005, lat: 45.005 },
+            { code: "53.10", lon: 10.015, lat: 45.005 },
+          ],
+        },
+      }),
+      {},
+    ],
+  ])("are looked up in %s, and unknown ones are listed", async (_, table, keys) => {
+    const trips = tripsOf(10, "7,53.1", "7.0,53.10", "9,8", "7,8", "53.10,7");
+    const { files, warnings } = await countInProcess(...cityWith(table, trips, keys).args);
+    expect(rowsIn(files, "pair-frequency.csv").sort()).toEqual(["0,0,1", "1,0,1", "1,2,2", "2,1,1"]);
+    expect(warnings).toEqual([expect.stringContaining('It names 2, and most often "8" (2), "9" (1).')]);
+  });
+
+  it("are stored with the city, and a later command adds to them", async () => {
+    const data = ["--data", scratchFolder()];
+    await countInProcess(...cityWith("code,lon,lat\nA,10.005,45.005", tripsOf(10, "A,A")).args, ...data);
+    await countInProcess(...cityWith("code,lon,lat\nB,10.015,45.005", tripsOf(11, "A,B")).args, ...data);
+    const { files, warnings } = await countInProcess(scratchFile("more.csv", tripsOf(12, "B,A").join("\n")), ...data);
+    expect([rowsIn(files, "pair-frequency.csv").sort(), warnings]).toEqual([["1,1,1", "1,2,1", "2,1,1"], []]);
+  });
+
+  it.each([
+    ["code,x,y\nA,10,45", 'wrong "stations.longitude"'],
+    ["code,lon,lat\nA,500000,4980000", 'places the station "A" at 500000, 4980000'],
+    [
+      `code,lon,lat\n${numbered(10_001)
+        .map(({ id }) => `${id},10,45\n`)
+        .join("")}`,
+      "limit of 10,000 stations",
+    ],
+  ])("are refused, case %#", async (table, message) => {
+    expect(await refusalOf(...cityWith(table).args)).toContain(message);
+  });
+
+  it("must be named by a city that looks them up", async () => {
+    expect(await refusalOf(...inventCity({ keys: { services }, outlines: squares(numbered(1)) }).args)).toContain(
+      'lacks "stations"',
+    );
+  });
+});
+
+describe("a time zone", () => {
+  it.each(["BST", "IST", "PST"])("may not be %s, which only Node knows", async (timeZone) => {
+    expect(await refusalOf(...inventCity({ keys: { timeZone } }).args)).toContain('wrong "timeZone"');
+  });
+
+  it.each([
+    ["europe/oslo", "Europe/Oslo"],
+    ["US/Eastern", "America/New_York"],
+    ["Asia/Kolkata", "Asia/Kolkata"],
+    ["Europe/Kiev", "Europe/Kyiv"],
+  ])("%s goes into GTFS as %s", (written, canonical) => {
+    expect(canonicalZoneName(written)).toBe(canonical);
+  });
+});
