@@ -1,4 +1,4 @@
-import type { Connection, Database, DataChunk } from "@duckdb/node-bindings";
+import type { Connection, Database, DataChunk, LogicalType } from "@duckdb/node-bindings";
 import { DuckDbAppender } from "./duckdb-appender.ts";
 import { duckdb } from "./duckdb-bindings.ts";
 
@@ -76,16 +76,18 @@ export class DuckDb {
   }
 
   /** A query's columns, without running it. It takes a third of the time of DESCRIBE. */
-  async columnsOf(sql: string): Promise<{ name: string; type: string }[]> {
+  async columnsOf(sql: string): Promise<DuckDbColumn[]> {
     const connection = this.idle.pop() ?? (await this.connect());
     const prepared = await duckdb.prepare(connection, sql).catch((error) => {
       duckdb.disconnect_sync(connection);
       throw error;
     });
-    const columns = Array.from({ length: duckdb.prepared_statement_column_count(prepared) }, (_, column) => ({
-      name: duckdb.prepared_statement_column_name(prepared, column),
-      type: duckdb.Type[duckdb.prepared_statement_column_type(prepared, column)],
-    }));
+    const columns = Array.from({ length: duckdb.prepared_statement_column_count(prepared) }, (_, column) =>
+      columnOf(
+        duckdb.prepared_statement_column_name(prepared, column),
+        duckdb.prepared_statement_column_logical_type(prepared, column),
+      ),
+    );
     duckdb.destroy_prepare_sync(prepared);
     this.idle.push(connection);
     return columns;
@@ -111,6 +113,23 @@ export class DuckDb {
     for (const connection of this.idle.splice(0)) duckdb.disconnect_sync(connection);
     duckdb.close_sync(this.database);
   }
+}
+
+export interface DuckDbColumn {
+  name: string;
+  /** A name in DuckDB's C API, such as TIMESTAMP_TZ. */
+  type: string;
+  /** Those of a struct. */
+  children: DuckDbColumn[];
+}
+
+function columnOf(name: string, logicalType: LogicalType): DuckDbColumn {
+  const type = duckdb.Type[duckdb.get_type_id(logicalType)];
+  const length = type === "STRUCT" ? duckdb.struct_type_child_count(logicalType) : 0;
+  const children = Array.from({ length }, (_, at) =>
+    columnOf(duckdb.struct_type_child_name(logicalType, at), duckdb.struct_type_child_type(logicalType, at)),
+  );
+  return { name, type, children };
 }
 
 /** DuckDB reads a path with these characters as a pattern. */

@@ -22,6 +22,7 @@ function signAndDigits(text: string): [sign: string, digits: string] {
     .replace(UNITS, "")
     .replace(/[−–]/g, "-")
     .trim()
+    .replace(/^'(.*)'$/, "$1")
     .replace(/(?<=\d)[ '’](?=\d{3}(?!\d))/g, "");
   const negative = /^-(.*)$|^\((.*)\)$|^(.*)-$/.exec(bare);
   if (!negative) return ["", bare.replace(/^\+/, "")];

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../messages/errors.ts";
 import { Quoting, withDoubledQuotes } from "./quotes.ts";
-import { countLineEnds, decodeNarrow, narrowChunks, type WideEncoding } from "./text.ts";
+import { countLineEnds, decodeNarrow, utf8Chunks } from "./text.ts";
 
 export const MAX_LINE_BYTES = 2 ** 20;
 /** How far a quoted field may run on past the end of its line. */
@@ -26,7 +26,8 @@ export interface LaterHeaders {
 }
 
 export interface TextShape {
-  wide: WideEncoding | undefined;
+  /** Undefined for UTF-8. */
+  encoding: string | undefined;
   delimiter: string;
   fields: number;
   linesToDrop: number;
@@ -60,7 +61,7 @@ export class LineTidier {
     private readonly shownName: string,
     private readonly rewrite: boolean,
   ) {
-    this.changed = shape.wide !== undefined || shape.linesToDrop > 0;
+    this.changed = shape.encoding !== undefined || shape.linesToDrop > 0;
     this.linesToDrop = shape.linesToDrop;
     this.isAtHeader = shape.keepsHeader;
     this.doubled = new Quoting(shape.delimiter, "doubled");
@@ -69,7 +70,7 @@ export class LineTidier {
 
   async *tidy(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     let rest: Buffer = Buffer.alloc(0);
-    for await (const chunk of narrowChunks(chunks, this.shape.wide)) {
+    for await (const chunk of utf8Chunks(chunks, this.shape.encoding)) {
       // Only the first line is joined to what is left of the last chunk, which saves copying all the others.
       const split = chunk.indexOf(LF) + 1;
       for (const part of [chunk.subarray(0, split), chunk.subarray(split)]) {

@@ -14,6 +14,7 @@ import { InputError } from "../messages/errors.ts";
 import type { DeltaTable } from "../sources/reading/local-file.ts";
 import { type FileFacts, isSameFile, sameFilesAmong } from "../sources/trip-file.ts";
 import { type Days, flagsOfDays, isEveryDay, overlap } from "./days.ts";
+import { repeatsLeftOut } from "./repeated-files.ts";
 
 export const MAX_SHOWN_SOURCES = 50;
 const MAX_SKIPPING_NOTICES = 20;
@@ -152,12 +153,13 @@ function unsentFiles(call: Call, entries: ReplayFile[], isFinished: IsFinished) 
   const files = new Map<string, FileFacts>();
   const entriesLike = sameFilesAmong(entries);
   const entriesFrom = groupedBy(entries, pathOf);
-  const originalOf = originalsOfCopies(call, entriesLike);
+  const leftOut = repeatsLeftOut(call.files, ({ hash }) =>
+    entriesLike(hash).some((entry) => overlap(entry, call.days)),
+  );
   for (const file of call.files) {
-    const original = originalOf.get(file);
     const known = [...entriesLike(file.hash), ...(file.isPortalMonth ? entriesFrom(pathOf(file)) : [])];
     const sameFile = files.get(file.hash) ?? alreadySent(file, call.days, [...new Set(known)].filter(isFinished));
-    if (original) warnings.push(`${file.name} holds the same trips as ${original.name}, so they count once.`);
+    if (leftOut.has(file)) warnings.push(`${file.name} ${leftOut.get(file)}, so they count once.`);
     else if (!sameFile) files.set(file.hash, file);
     else if ("replay" in sameFile && call.reading.length > 0 && readingOf(sameFile).join() !== call.reading.join())
       warnings.push(
@@ -211,23 +213,6 @@ function sameMonthWarning(file: FileOfMonth, others: FileOfMonth[]): string | un
   const other = others.find((one) => isItself(one) || !isSameFile(one.hash, file.hash))!;
   if (!file.month || isItself(other)) return undefined;
   return `${file.name} and ${other.name} both hold ${file.service} trips of ${other.month}: any trip in both is counted twice${other.replay ? ", unless you give --replace" : ""}.`;
-}
-
-/**
- * Where the call has the same trips in several formats: from each file that is left out to the one that counts. A file
- * that the namespace already has is preferred, or the trips would count twice.
- */
-function originalsOfCopies({ files, days }: Call, entriesLike: (hash: string) => ReplayFile[]) {
-  const originalOf = new Map<FileFacts, FileFacts>();
-  const filesOfTrips = groupedBy(files, ({ copyOf, hash }) => copyOf ?? hash);
-  for (const originalHash of new Set(files.flatMap(({ copyOf }) => copyOf ?? []))) {
-    const sameTrips = filesOfTrips(originalHash);
-    const known = sameTrips.filter(({ hash }) => entriesLike(hash).some((entry) => overlap(entry, days)));
-    const counted = known.length > 0 ? known : sameTrips.filter(({ copyOf }) => !copyOf);
-    for (const file of sameTrips) originalOf.set(file, counted[0]!);
-    for (const file of counted) originalOf.delete(file);
-  }
-  return originalOf;
 }
 
 /** The files that were sent and have since left their Delta table. */

@@ -5,7 +5,7 @@ import type { City } from "../cities/city.ts";
 import { clockOf } from "../cities/clock.ts";
 import { serveThread, type Thread, threadReporter } from "../concurrency/threads.ts";
 import { twoAtOnce } from "../concurrency/two-at-once.ts";
-import { findCopies } from "../sources/copies.ts";
+import { findRepeats } from "../sources/copies.ts";
 import { tripFilesIn } from "../sources/finding/containers.ts";
 import { DeltaTables } from "../sources/finding/delta-tables.ts";
 import { DISK, localFilesOf } from "../sources/finding/local-files.ts";
@@ -82,7 +82,7 @@ const functions = {
       return found.map((some) => some.map(remember));
     }),
 
-  findCopies: (hashes: string[]) => check(() => findCopies(filesWith([...new Set(hashes)]), threadReporter)),
+  findRepeats: (hashes: string[]) => check(() => findRepeats(filesWith([...new Set(hashes)]), threadReporter)),
 
   async checkSample(): Promise<FileFacts> {
     return remember((await import("../sources/sample/sample-file.ts")).sampleFile());

@@ -154,7 +154,10 @@ async function withFiles<Result>(
     // The files have shown another city, which lacks the default one's extras.
     if (city.id !== known.city.id)
       intent = await intentOf(request, "migrate", async () => request.settings.extras ?? []);
-    const { outlines: given } = await unlessAborted(stop, withGivenOutlines({ ...known, city }, request.zonesPath));
+    const { outlines: given } = await unlessAborted(
+      stop,
+      withGivenOutlines({ ...known, city }, request.zonesPath, reporter),
+    );
     const settings = { ...request.settings, city };
     namespace = await openExistingNamespace(location, settings, reporter, intent);
     const lacksOutlines =

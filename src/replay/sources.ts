@@ -141,8 +141,8 @@ async function checkSampleOrAddress(source: string, tools: SourceTools): Promise
 
 async function markCopies(files: FileFacts[], { reader }: SourceTools): Promise<void> {
   const hashes = files.map(({ hash }) => hash);
-  const originalOf = await reader.call("findCopies", hashes);
-  for (const file of files) file.copyOf = originalOf.get(file.hash);
+  const repeats = await reader.call("findRepeats", hashes);
+  for (const file of files) Object.assign(file, repeats.get(file.hash));
 }
 
 /** A name given to `--column` that no file has is taken to be misspelled. */

@@ -1,7 +1,8 @@
-// Finds the same trips saved twice, as when a CSV file lies beside its Parquet.
+// Finds the same trips saved twice, as when a CSV file lies beside its Parquet, or a month beside its parts.
 
 import type { Reporter } from "../messages/reporter.ts";
 import { type Column, emptyDictionaries, isCoordinateColumn, isTextColumn, type TripBlock } from "../trips/block.ts";
+import { findParts, namedPartsAmong } from "./parts.ts";
 import type { TripFile } from "./trip-file.ts";
 
 const OPENING_TRIPS = 16;
@@ -20,9 +21,46 @@ export function openingOf({ columns, length }: TripBlock): string[] {
   );
 }
 
-/** From the hash of each copy to the hash of the file that stands for it, which is the one with most columns. */
-export async function findCopies(files: TripFile[], reporter: Reporter): Promise<Map<string, string>> {
+/** By hash, what the files that repeat trips have to do with the others. */
+export async function findRepeats(files: TripFile[], reporter: Reporter) {
+  const { originalOf, alikePairs } = await findCopies(files);
+  const facts = new Map<string, Pick<TripFile, "copyOf" | "parts">>();
+  for (const [hash, copyOf] of originalOf) facts.set(hash, { copyOf });
+
+  const originals = files.filter(({ hash }) => !originalOf.has(hash)).sort((a, b) => b.rows - a.rows);
+  const namedPartsOf = namedPartsAmong(originals);
+  const suspects = new Set(alikePairs.slice(0, MAX_COMPARED_FILES).flat());
+  const partHashes = new Set<string>();
+  for (const whole of originals) {
+    const named = namedPartsOf(whole);
+    if (partHashes.has(whole.hash) || !(suspects.has(whole) || named.length > 0)) continue;
+    const others = suspects.has(whole) ? originals.filter(({ opening }) => opening.length >= TELLING_TRIPS) : [];
+    const candidates = [...new Set([...named, ...others])].filter(
+      (file) =>
+        file !== whole && !partHashes.has(file.hash) && !facts.has(file.hash) && !areDifferentPartitions(file, whole),
+    );
+    const { overlapping, ...parts } = await findParts(whole, candidates);
+    if (parts.hashes.length > 0) facts.set(whole.hash, { parts });
+    for (const hash of parts.hashes) partHashes.add(hash);
+    for (const file of overlapping.filter((one) => !suspects.has(one)))
+      reporter.warn(
+        `${file.name} has most of its trips in ${whole.name}, but not all: any trip in both is counted twice.`,
+      );
+  }
+  for (const [file, other] of alikePairs.filter((pair) => !pair.some(({ hash }) => partHashes.has(hash))))
+    reporter.warn(
+      `${file.name} and ${other.name} begin with the same pickups, but differ: any trip in both is counted twice.`,
+    );
+  return facts;
+}
+
+/**
+ * `originalOf` leads from the hash of each copy to that of the file with most columns, which stands for it.
+ * `alikePairs` only begin with the same trips.
+ */
+async function findCopies(files: TripFile[]) {
   const originalOf = new Map<string, string>();
+  const alikePairs: [TripFile, TripFile][] = [];
   const originalsByOpening = new Map<string, TripFile[]>();
   for (const file of files.toSorted((a, b) => b.columns.length - a.columns.length)) {
     const key = file.opening.slice(0, TELLING_TRIPS).join();
@@ -35,13 +73,9 @@ export async function findCopies(files: TripFile[], reporter: Reporter): Promise
     const original = await findSameTrips(file, alike);
     if (original) originalOf.set(file.hash, original.hash);
     else for (const list of lists) if (list.length < MAX_COMPARED_FILES) list.push(file);
-    if (!original && alike.length > 0 && file.opening.length >= TELLING_TRIPS) {
-      reporter.warn(
-        `${file.name} and ${alike[0]!.name} begin with the same pickups, but differ: any trip in both is counted twice.`,
-      );
-    }
+    if (!original && alike.length > 0 && file.opening.length >= TELLING_TRIPS) alikePairs.push([file, alike[0]!]);
   }
-  return originalOf;
+  return { originalOf, alikePairs };
 }
 
 /** As far as the shorter opening goes, since a file may hold just the first few trips of another. */

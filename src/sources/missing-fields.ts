@@ -8,13 +8,14 @@ import { listOfColumns } from "../files/header.ts";
 import type { Reporter } from "../messages/reporter.ts";
 import type { TripBlock } from "../trips/block.ts";
 import { ROW_FLAGS } from "../trips/trip.ts";
+import { placeFieldsOf } from "./reading/layout.ts";
 import type { TripFile } from "./trip-file.ts";
 import { Sampler, type Watch } from "./watch.ts";
 
 const EXPECTED = [
-  { what: "a pickup place", field: "pickupZone", otherField: "pickupLongitude" },
-  { what: "a drop-off place", field: "dropoffZone", otherField: "dropoffLongitude" },
-  { what: "a drop-off time", field: "dropoffTime", otherField: "seconds" },
+  { what: "a pickup place", field: "pickupZone", otherField: "pickupLongitude", sources: placeFieldsOf("pickup") },
+  { what: "a drop-off place", field: "dropoffZone", otherField: "dropoffLongitude", sources: placeFieldsOf("dropoff") },
+  { what: "a drop-off time", field: "dropoffTime", otherField: "seconds", sources: ["dropoffTime", "seconds"] },
 ] as const;
 
 /** Gives a function that tells whether a trip has one of `EXPECTED`. */
@@ -34,7 +35,7 @@ export function watchMissingFields(city: City, file: TripFile, reporter: Reporte
   const sparseDropoffsSince = dropoffsSince ? clockOf(city).startOfDay(...dropoffsSince) : 0;
   const sampler = new Sampler();
   const names = city.columnNames[file.service]!;
-  const tallies = EXPECTED.filter(({ field, otherField }) => names[field] ?? names[otherField]).map((expected) => ({
+  const tallies = EXPECTED.filter(({ sources }) => sources.some((field) => names[field])).map((expected) => ({
     ...expected,
     trips: 0,
     lacking: 0,

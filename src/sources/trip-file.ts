@@ -3,6 +3,12 @@ import type { Column } from "../trips/block.ts";
 import type { DeltaTable } from "./reading/local-file.ts";
 import type { BlocksOf, Recipe } from "./reading/recipe.ts";
 
+export interface Parts {
+  hashes: string[];
+  /** Whether together they hold every trip of the whole. */
+  areAll: boolean;
+}
+
 /** What checking a source of trips has found. */
 export interface FileFacts {
   /** Without its folder. It goes with each rejected trip. */
@@ -13,6 +19,8 @@ export interface FileFacts {
   hash: string;
   /** Set where another file of the call holds the same trips in another form: that file's hash. */
   copyOf?: string;
+  /** Set where other files of the call hold parts of it. */
+  parts?: Parts;
   /** Set for a month of a portal. Each download may order its rows anew, so it is also known by its source. */
   isPortalMonth?: boolean;
   cityId: string;

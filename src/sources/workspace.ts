@@ -1,6 +1,6 @@
 import { copyFile, rm, symlink } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { DuckDb, type DuckDbChunk, isPattern, sqlText } from "../files/duckdb.ts";
+import { DuckDb, type DuckDbChunk, type DuckDbColumn, isPattern, sqlText } from "../files/duckdb.ts";
 import { temporaryFolder } from "../files/temporary.ts";
 
 const INTERRUPT_INTERVAL_MS = 20;
@@ -52,7 +52,7 @@ export class Workspace {
     return this.finishing(this.duckDb.rowsOf(sql));
   }
 
-  async columnsOf(sql: string): Promise<{ name: string; type: string }[]> {
+  async columnsOf(sql: string): Promise<DuckDbColumn[]> {
     this.assertOpen();
     return this.finishing(this.duckDb.columnsOf(sql));
   }

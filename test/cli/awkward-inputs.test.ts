@@ -6,8 +6,11 @@ import { readExport } from "../support/exports.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { dataPath, describeWithData } from "../support/shared-data.ts";
 
-const casesPath = dataPath("awkward", "cases.json");
-const cases = existsSync(casesPath) ? JSON.parse(readFileSync(casesPath, "utf8")) : { none: {} };
+const cases = ["awkward", "awkward-cities"].flatMap((folder) => {
+  const path = dataPath(folder, "cases.json");
+  const own = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : { none: {} };
+  return Object.entries(own).map(([name, one]) => [name, { ...one, folder }]);
+});
 
 function answersIn(files) {
   const rowsOf = (name) => parse(files[name], { columns: true });
@@ -27,10 +30,10 @@ function answersIn(files) {
 }
 
 describeWithData("an awkward input", () => {
-  it.each(Object.entries(cases))("%s", async (_, { args, right, warnsOf = "", refusedNaming }) => {
+  it.each(cases)("%s", async (_, { folder, args, right, warnsOf = "", refusedNaming }) => {
     const [out, isRun] = [scratchFolder(), args[0] === "run"];
     const { code, stdout, stderr } = await hailstream(isRun ? [...args, "--out", out] : args, {
-      cwd: dataPath("awkward"),
+      cwd: dataPath(folder),
     });
     expect(code, stderr).toBe(refusedNaming ? 2 : 0);
     expect(stderr).toContain(refusedNaming ?? warnsOf);

@@ -5,7 +5,7 @@ import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
 import { openOrCreateNamespace } from "../../src/namespace/namespace.ts";
 import { claim } from "../../src/replay/ledger.ts";
-import { findCopies } from "../../src/sources/copies.ts";
+import { findRepeats } from "../../src/sources/copies.ts";
 import { tripFilesIn } from "../../src/sources/finding/containers.ts";
 import { DeltaTables } from "../../src/sources/finding/delta-tables.ts";
 import { DISK, localFilesOf } from "../../src/sources/finding/local-files.ts";
@@ -59,7 +59,7 @@ describe("the work for many files", () => {
     const folder = filesOf(61, (index) => (index < 60 ? tripFile(index) : ["59.txt", `${tripFile(59)[1]}\n`]));
     const files = await checked(folder);
     const reads = files.map((file) => vi.spyOn(file, "blocks"));
-    expect((await findCopies(files, silentReporter)).size).toBe(1);
+    expect((await findRepeats(files, silentReporter)).size).toBe(1);
     expect(reads.flatMap(({ mock }) => mock.calls).length).toBeLessThan(20 * files.length);
   });
 

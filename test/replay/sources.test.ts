@@ -101,7 +101,7 @@ describe("sources", () => {
       "good.csv": csvFrom(2),
       "cut.csv.gz": gzipSync(csvFrom(3)).subarray(0, -12),
       "one-bad.zip": zipSync({ "a.csv": csvFrom(4), "b.csv": Buffer.from("<html>Not found</html>") }),
-      "nested.zip": zipSync({ "inner.zip": zipSync({ "a.csv": csvFrom(5) }) }),
+      "nested.zip": gzipSync(zipSync({ "a.csv": csvFrom(5) })),
       "nothing/_SUCCESS": "",
     });
     const data = join(folder, "data");
@@ -244,18 +244,18 @@ describe("the same trips in two forms", () => {
     expect(await sendInProcess([folder])).toMatchObject({ sent: 100, warnings: [expect.stringContaining("once")] });
   });
 
-  it("both count, with a warning, where one is the first few trips of the other", async () => {
+  it("count once where one is the first few trips of the other", async () => {
     expect(await sendInProcess([folderOf({ "all.csv": csv(100), "head.csv": csv(5) })])).toMatchObject({
-      sent: 105,
-      warnings: [expect.stringContaining("head.csv and all.csv begin with the same pickups")],
+      sent: 100,
+      warnings: [expect.stringContaining("head.csv holds some of the trips of all.csv")],
     });
   });
 
-  it("both count, with a warning, where one goes on or ends otherwise", async () => {
-    for (const text of [csv(101), csv(100).replace(/2,1\n$/, "2,7\n")]) {
-      const { sent, warnings } = await sendInProcess([folderOf({ "a.csv": text, b: await parquetOf(select(100)) })]);
-      expect(sent).toBe(100 + text.split("\n").length - 2);
-      expect(warnings).toEqual([expect.stringContaining("b and a.csv begin with the same pickups, but differ")]);
-    }
+  it("both count, with a warning, where one ends otherwise", async () => {
+    const files = { "a.csv": csv(100).replace(/2,1\n$/, "2,7\n"), b: await parquetOf(select(100)) };
+    expect(await sendInProcess([folderOf(files)])).toMatchObject({
+      sent: 200,
+      warnings: [expect.stringContaining("b and a.csv begin with the same pickups, but differ")],
+    });
   });
 });

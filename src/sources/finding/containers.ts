@@ -4,7 +4,7 @@ import { groupedBy } from "../../basics/grouped-by.ts";
 import { twoAtOnce } from "../../concurrency/two-at-once.ts";
 import { openContent } from "../../files/content.ts";
 import { isZip, SPREADSHEET } from "../../files/kinds.ts";
-import { emptyFileError, unreadableFileError } from "../../files/read.ts";
+import { assertModestExpansion, emptyFileError, unreadableFileError } from "../../files/read.ts";
 import { openZip, type Zip } from "../../files/zip.ts";
 import { InputError } from "../../messages/errors.ts";
 import { listOfFiles, partOf, progressNotes } from "../progress-notes.ts";
@@ -21,6 +21,14 @@ const UNFINISHED_DOWNLOAD = /\.(part|partial|crdownload|download|tmp)$/i;
 /** Notes and code often list the columns of the trips beside them, which looks like a header above damaged rows. */
 const NOTES_OR_CODE = /^(readme|notes)\b|\.(md|rst|log|sql|py|r|ipynb|scala|sh|js|ts|ya?ml|toml)$/i;
 const MARKDOWN_TABLE_RULE = /^ *\|? *:?-{2,}:? *\|/m;
+/** Citi Bike ships a year as a zip of monthly zips. */
+const MAX_ARCHIVE_DEPTH = 3;
+
+/** The archives that a file lies in. `total` is of the outermost one. */
+interface Unpacking {
+  depth: number;
+  total: { name: string; packedBytes: number; unpackedBytes: number };
+}
 
 interface LeftOut {
   file: LocalFile;
@@ -36,7 +44,7 @@ export async function tripFilesIn(
   onChecked = (_file: LocalFile) => {},
 ): Promise<TripFile[]> {
   const checkOne = (file: LocalFile) =>
-    checking.workspace.finishing(checkOrLeaveOut(file, checking, false)).finally(() => onChecked(file));
+    checking.workspace.finishing(checkOrLeaveOut(file, checking)).finally(() => onChecked(file));
   const found = (await twoAtOnce(files, checkOne)).flat();
   const leftOut = found.filter((one) => "error" in one);
   if (leftOut.length === 0) return found as TripFile[];
@@ -48,9 +56,9 @@ export async function tripFilesIn(
   return found.filter((one): one is TripFile => !("error" in one));
 }
 
-async function checkOrLeaveOut(file: LocalFile, checking: Checking, isMember: boolean): Promise<Checked[]> {
+async function checkOrLeaveOut(file: LocalFile, checking: Checking, outer?: Unpacking): Promise<Checked[]> {
   try {
-    return await check(file, checking, isMember);
+    return await check(file, checking, outer);
   } catch (error) {
     // A check that was broken off says nothing about the file.
     checking.workspace.assertOpen();
@@ -62,7 +70,7 @@ async function checkOrLeaveOut(file: LocalFile, checking: Checking, isMember: bo
   }
 }
 
-async function check(file: LocalFile, checking: Checking, isMember: boolean): Promise<Checked[]> {
+async function check(file: LocalFile, checking: Checking, outer?: Unpacking): Promise<Checked[]> {
   const { workspace, reporter } = checking;
   if (file.kind === "found" && UNFINISHED_DOWNLOAD.test(file.name))
     throw new NotTripsError(`${file.shownName} is an unfinished download: wait for it.`, "an unfinished download");
@@ -84,14 +92,19 @@ async function check(file: LocalFile, checking: Checking, isMember: boolean): Pr
     if (!checked && file.kind === "found") reporter.info(`Skipping ${file.shownName}: it has no rows.`);
     return checked ? [checked] : [];
   }
-  const nested = new InputError(`${file.shownName} is an archive within an archive: unpack the outer one first.`);
-  if (content.gzipped) throw nested;
+  if (content.gzipped)
+    throw new InputError(`${file.shownName} is an archive within an archive: unpack the outer one first.`);
   const zip = await openZip(path, file.shownName);
   try {
     if (zip.members.some(({ name }) => name === "[Content_Types].xml" || name === "mimetype"))
       throw new NotTripsError(`${file.shownName} seems to be ${SPREADSHEET}.`, SPREADSHEET);
-    if (isMember) throw nested;
-    return await membersOf(file, zip, checking);
+    if (outer?.depth === MAX_ARCHIVE_DEPTH)
+      throw new InputError(`${file.shownName} lies ${MAX_ARCHIVE_DEPTH} archives deep: unpack the outer one first.`);
+    // Each archive alone may be modest, and all of them together fill the disk.
+    const total = outer?.total ?? { name: file.shownName, packedBytes: content.stamp.size, unpackedBytes: 0 };
+    total.unpackedBytes += zip.members.reduce((sum, { bytes }) => sum + bytes, 0);
+    assertModestExpansion(total.packedBytes, total.unpackedBytes, total.name);
+    return await membersOf(file, zip, checking, { depth: (outer?.depth ?? 0) + 1, total });
   } finally {
     zip.close();
   }
@@ -115,7 +128,7 @@ async function seekable({ path, shownName, kind }: LocalFile, workspace: Workspa
   }
 }
 
-async function membersOf(archive: LocalFile, zip: Zip, checking: Checking): Promise<Checked[]> {
+async function membersOf(archive: LocalFile, zip: Zip, checking: Checking, unpacking: Unpacking): Promise<Checked[]> {
   const paths = zip.members
     .map(({ name }) => name)
     .sort()
@@ -138,7 +151,7 @@ async function membersOf(archive: LocalFile, zip: Zip, checking: Checking): Prom
       kind: paths.length === 1 ? archive.kind : "found",
       folderValues: [...(archive.folderValues ?? []), ...folderValues],
     };
-    found.push(...(await checkOrLeaveOut(member, checking, true)));
+    found.push(...(await checkOrLeaveOut(member, checking, unpacking)));
   }
   return found;
 }

@@ -16,21 +16,23 @@ import {
   type Column,
   columnOfExtra,
   type Dictionaries,
+  isCoordinateColumn,
   TripBlock,
 } from "../../trips/block.ts";
 import { ID_FIELDS, type IdField, isIdTooLong, MAX_DISTINCT_IDS } from "../../trips/ids.ts";
 import { maxCentsOf } from "../../trips/ranges.ts";
-import { possibleSeconds } from "../../trips/single-trips.ts";
 import { paymentCoderOf, ROW_FLAGS, textOf } from "../../trips/trip.ts";
 import type { Workspace } from "../workspace.ts";
 import { codeReader, firstOf, numberReader, type Pass } from "./column-readers.ts";
 import { extraColumnsReader } from "./extra-readers.ts";
-import type { Layout } from "./layout.ts";
+import { ENDS, type End, hasCoordinatesAt, type Layout } from "./layout.ts";
 import type { ParquetGroup } from "./parquet-group.ts";
+import { pointFiller, stationFiller } from "./point-reader.ts";
 import type { Relation } from "./relation.ts";
 import { ParquetScan } from "./scans/parquet-scan.ts";
 import { CHUNK_ROWS, type ColumnReader, type NumberKind, type Scan } from "./scans/scan.ts";
 import { TextScan } from "./scans/text-scan.ts";
+import { type SecondsReading, secondsReader } from "./seconds-reader.ts";
 import { type ServiceReading, serviceReader } from "./service-reader.ts";
 import { type TimeReading, tripTimesReader } from "./time-reader.ts";
 import type { DateOrder } from "./time-spellings.ts";
@@ -62,9 +64,7 @@ export interface Reading extends CellReading {
 }
 
 /** How the cells of a file, or of some live records, become trips. */
-export interface CellReading extends ServiceReading {
-  /** Set for live records. Their number is then exact, and ingest holds them to the limits on ids. */
-  isLive?: boolean;
+export interface CellReading extends ServiceReading, SecondsReading {
   relation: Relation;
   name: string;
   shownName: string;
@@ -75,16 +75,21 @@ export interface CellReading extends ServiceReading {
   /** `row` counts the file's trips from 1. */
   noteGarbage(column: number, row: number, text: string, extra?: Extra): void;
   noteUnknownZone(column: number, text: string): void;
+  /** By id, how often each is named. */
+  noteUnknownStations(counts: Map<string, number>): void;
   /** For a file in which only some rows end in empty fields past the last column. */
   notePaddedRows(padded: { rows: number; firstRow: number }): void;
 }
 
 /** The columns that a layout's blocks have. */
 export function columnsOf({ city, layout: { fields, charges, extras } }: CellReading): Column[] {
+  const isLocated = (field: Field) =>
+    isCoordinateColumn(field) && ENDS.some((end) => field.startsWith(end) && hasCoordinatesAt({ fields }, end));
+  const has = (field: Field) => fields[field] ?? (field === "total" ? charges : isLocated(field));
   return [
     ...(["service", "file", "row", "findings", "pickupSeconds", "durationSeconds"] as const),
     ...(fields.seconds && city.keepsSeconds ? (["measuredSeconds"] as const) : []),
-    ...NUMBER_FIELDS.filter(([field]) => fields[field] ?? (field === "total" && charges)).map(([, column]) => column),
+    ...NUMBER_FIELDS.filter(([field]) => has(field)).map(([, column]) => column),
     ...[...ID_FIELDS, "payment" as const].filter((field) => fields[field]),
     ...extras.map(({ extra }) => columnOfExtra(extra)),
   ];
@@ -112,7 +117,9 @@ export async function* readBlocks(
   });
   const pass = passFor();
   const readTimes = tripTimesReader(pass, layout, times);
-  const readSeconds = layout.fields.seconds && secondsReader(pass, layout.fields.seconds);
+  const readSeconds = layout.fields.seconds && secondsReader(pass, layout.fields.seconds, reading);
+  const unknownStations = new Map<string, number>();
+  const readPoints = pointsReader(pass, reading, unknownStations);
   const readers = valueReaders(pass, reading, dictionaries);
   const tripTypes = layout.mds?.tripTypes.map((column) =>
     codeReader(pass, column, (text) => Number(carriesNobody(text))),
@@ -143,6 +150,7 @@ export async function* readBlocks(
     }
     readSeconds?.(slice("durationSeconds"), block.has("measuredSeconds") ? slice("measuredSeconds") : undefined);
     for (const [column, read] of readers) read(slice(column));
+    readPoints(slice);
     const odd = scan.oddRows();
     markUnreadable(layout, odd.malformed, slice);
     for (const read of tripTypes ?? []) markNoRiders(read, slice("findings"));
@@ -158,6 +166,7 @@ export async function* readBlocks(
   }
   const isWhole = rowsBefore < (reading.enoughRows ?? Number.POSITIVE_INFINITY);
   if (isWhole && padded.rows > 0 && padded.rows < rowsBefore / 2) reading.notePaddedRows(padded);
+  if (isWhole && unknownStations.size > 0) reading.noteUnknownStations(unknownStations);
   if (block.length > 0) yield block;
 }
 
@@ -218,16 +227,18 @@ function zoneReader(pass: Pass, columns: number[], { city, noteUnknownZone }: Ce
   return firstOf(columns.map((column) => codeReader(pass, column, coderFor(column), isMissing)));
 }
 
-/** A trip with no drop-off time ends its measured seconds after the pickup. */
-function secondsReader(pass: Pass, columns: number[]) {
-  const read = firstOf(columns.map((column) => numberReader(pass, column, "hundredths")));
-  const hundredths = new Float64Array(CHUNK_ROWS);
-  return (durations: Float64Array, measured: Float64Array | undefined): void => {
-    read(hundredths.subarray(0, durations.length));
-    for (let row = 0; row < durations.length; row++) {
-      const seconds = possibleSeconds(Math.round(hundredths[row]! / 100));
-      if (Number.isNaN(durations[row])) durations[row] = seconds;
-      if (measured) measured[row] = seconds;
+/** Gives a function that fills the gaps in a chunk's coordinates from its points, and then from its stations. */
+function pointsReader(pass: Pass, { city, layout: { fields } }: CellReading, unknownStations: Map<string, number>) {
+  const fillersOf = (end: End) => [
+    ...(fields[`${end}Point`] ?? []).map((column) => pointFiller(pass, column)),
+    ...(fields[`${end}Station`] ?? []).map((column) => stationFiller(pass, column, city.stations, unknownStations)),
+  ];
+  const ends = ENDS.map((end) => ({ end, fillers: fillersOf(end) })).filter(({ fillers }) => fillers.length > 0);
+  return (slice: (column: Column) => Float64Array): void => {
+    for (const { end, fillers } of ends) {
+      const [longitudes, latitudes] = [slice(`${end}Longitude`), slice(`${end}Latitude`)];
+      if (!fields[`${end}Longitude`]) for (const degrees of [longitudes, latitudes]) degrees.fill(Number.NaN);
+      for (const fill of fillers) fill(longitudes, latitudes);
     }
   };
 }

@@ -5,7 +5,7 @@ import type { Content } from "../../files/content.ts";
 import { isJson, isParquet, isTar } from "../../files/kinds.ts";
 import { InputError } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
-import { BLOCK_CAPACITY, COORDINATE_COLUMNS, isCoordinateColumn, type TripBlock } from "../../trips/block.ts";
+import { BLOCK_CAPACITY, type TripBlock } from "../../trips/block.ts";
 import { needsOutlines } from "../../trips/located-block.ts";
 import { ROW_FLAGS } from "../../trips/trip.ts";
 import { openingOf } from "../copies.ts";
@@ -18,7 +18,7 @@ import { hasHeaderBelowJson } from "./csv-head.ts";
 import { damagedFileError } from "./damaged-file.ts";
 import { type FolderValue, valuesBeside, withFolderValues } from "./folder-values.ts";
 import { openJson } from "./json.ts";
-import { ENDS, type Layout, layoutOf, narrowed, usedColumnsOf } from "./layout.ts";
+import { ENDS, hasCoordinatesAt, type Layout, layoutOf, narrowed, placeFieldsOf, usedColumnsOf } from "./layout.ts";
 import type { LocalFile } from "./local-file.ts";
 import { assertNotOurExport, foreignFileError, NotTripsError } from "./not-trips.ts";
 import { officialNameOf } from "./official-name.ts";
@@ -32,8 +32,8 @@ import { blocksFromMemory, MAX_TINY_ROWS } from "./tiny-file.ts";
 import { assertTripColumns, checkNamedColumns, OtherCityError } from "./trip-columns.ts";
 import { isSoundThroughout } from "./whole-file-check.ts";
 
-const PLACE_FIELDS: Field[] = ["pickupZone", "dropoffZone", ...COORDINATE_COLUMNS];
-const FIELDS_BESIDE_COORDINATES = FIELDS.filter((field) => !isCoordinateColumn(field));
+const PLACE_FIELDS: Field[] = ENDS.flatMap(placeFieldsOf);
+const FIELDS_BESIDE_COORDINATES = FIELDS.filter((field) => field.endsWith("Zone") || !PLACE_FIELDS.includes(field));
 
 export interface ReadFlags {
   service?: string;
@@ -188,7 +188,7 @@ function warnOfRepeatedColumns(shownName: string, { columns }: Relation, { field
 }
 
 function hasSpareCoordinates({ fields }: Layout): boolean {
-  const located = ENDS.filter((end) => fields[`${end}Longitude`]);
+  const located = ENDS.filter((end) => hasCoordinatesAt({ fields }, end));
   return located.length > 0 && located.every((end) => fields[`${end}Zone`]);
 }
 

@@ -6,7 +6,7 @@ import { type Content, HEAD_BYTES } from "../../files/content.ts";
 import { cellsOf, findHeader, type Header } from "../../files/header.ts";
 import { parseDegrees, usesDecimalComma } from "../../files/numbers.ts";
 import { Quoting, withDoubledQuotes } from "../../files/quotes.ts";
-import { decodeText, LINE_END } from "../../files/text.ts";
+import { decodeText, encodingOf, LINE_END } from "../../files/text.ts";
 import { lineTooLongError } from "../../files/tidy-lines.ts";
 import { InputError } from "../../messages/errors.ts";
 import { hasSmallUnit } from "../../trips/ranges.ts";
@@ -29,7 +29,7 @@ export interface CsvHead {
 }
 
 export function readHead(content: Content, naming: Naming): CsvHead {
-  const text = decodeText(content.head);
+  const text = decodeText(content.head, encodingOf(content.head, naming.city.encoding));
   const header = findNamedHeader(text, naming) ?? findHeaderlessStart(text, quirksOf(naming.city)?.headerlessColumns);
   if (!header) throw notTripsError(content, text, naming);
 

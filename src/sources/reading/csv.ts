@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { type Content, hashedPass } from "../../files/content.ts";
-import { codePageWarning, wideEncodingOf } from "../../files/text.ts";
+import { codePageWarning, encodingOf } from "../../files/text.ts";
 import { LineTidier, type TextShape } from "../../files/tidy-lines.ts";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { Workspace } from "../workspace.ts";
@@ -23,7 +23,7 @@ export async function openCsv(
   // A scan skips a lone header, which saves copying the file. Anything longer is dropped before a scan sees it.
   const hasHeader = linesBeforeTrips === 1;
   const { path, gzipped, seen, tidier } = await tidied(workspace, content, {
-    wide: wideEncodingOf(content.head),
+    encoding: encodingOf(content.head, naming.city.encoding),
     delimiter,
     fields: names.length,
     linesToDrop: hasHeader ? 0 : linesBeforeTrips,

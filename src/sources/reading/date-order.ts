@@ -1,10 +1,20 @@
 import type { City } from "../../cities/city.ts";
 import { InputError } from "../../messages/errors.ts";
 import { anyPeriod } from "../../trips/cleaning.ts";
-import { DATE_ORDERS, type DateOrder, dateOf, doubtfulDateIn } from "./time-spellings.ts";
+import { DATE_ORDERS, type DateOrder, dateOf, doubtfulDateIn, MONTHS, monthNamed } from "./time-spellings.ts";
 
 /** A few mistyped dates do not make a file's order doubtful, but more than this share does. */
 const STRAY_SHARE = 0.01;
+/** A file's name settles an order only if this share of the dates then lies in its months. */
+const AGREEING_SHARE = 0.75;
+
+/** As in 05Apr2017, 10Jan16 and April-2017. A year of two digits needs a day before it, or it could be the day. */
+const MONTH_IN_WORDS = new RegExp(
+  `(\\d[-_ ]?)?(?<![a-z])(${MONTHS.map((name) => `${name}|${name.slice(0, 3)}`).join("|")})[-_ ]?(20\\d\\d|\\d\\d)(?!\\d)`,
+  "g",
+);
+/** As in 2017-04, but not the end of one date and the start of the next in 05-04-2017-11-04-2017. */
+const MONTH_IN_DIGITS = /(?<!\d|(?<!\d)\d\d?[-_.]\d\d?[-_.])(20\d\d)[-_.]?(0[1-9]|1[0-2])(?!\d)/g;
 
 interface Candidate {
   order: DateOrder;
@@ -14,7 +24,7 @@ interface Candidate {
 
 /**
  * Decides the order of dates like 03/04/2017 from all of them. `counted` are the distinct ones with their rows.
- * Evidence is weighed in turn: which dates exist, the month in the file's name, and which dates a trip can have.
+ * Evidence is weighed in turn: which dates exist, the months in the file's name, and which dates a trip can have.
  */
 export function decideDateOrder(
   city: City,
@@ -42,8 +52,10 @@ export function decideDateOrder(
   };
 
   keepBest((candidate) => rowsWhere(candidate, Number.isFinite));
-  const [, year, month] = /(?<!\d)(20\d\d)[-_.]?(0[1-9]|1[0-2])(?!\d)/.exec(fileName) ?? [];
-  if (year) keepBest((candidate) => rowsWhere(candidate, (midnight) => monthOf(midnight) === `${year}-${month}`));
+  const named = monthsInName(fileName);
+  const isNamed = (midnight: number) => monthOf(midnight) >= named[0]! && monthOf(midnight) <= named.at(-1)!;
+  const agreeing = candidates.filter((candidate) => rowsWhere(candidate, isNamed) >= allRows * AGREEING_SHARE);
+  if (agreeing.length > 0) candidates = agreeing;
   const { earliest, latest } = anyPeriod(city);
   keepBest(
     (candidate) => rowsWhere(candidate, (midnight) => midnight >= earliest && midnight <= latest),
@@ -70,6 +82,15 @@ export function decideDateOrder(
   const first = chosen.order === "mdy" ? "month" : "day";
   warn(`${fileName} has dates like ${example}, which are read ${first} first: to be sure, give ${choices}.`);
   return chosen.order;
+}
+
+/** Such as "2017-04", in order. */
+function monthsInName(fileName: string): string[] {
+  const inWords = [...fileName.toLowerCase().matchAll(MONTH_IN_WORDS)]
+    .filter(([, day, , year]) => day ?? year!.length === 4)
+    .map(([, , month, year]) => `20${year!.slice(-2)}-${String(monthNamed(month!)).padStart(2, "0")}`);
+  const inDigits = [...fileName.matchAll(MONTH_IN_DIGITS)].map(([, year, month]) => `${year}-${month}`);
+  return (inWords.length > 0 ? inWords : inDigits).sort();
 }
 
 function monthOf(midnight: number): string {

@@ -16,7 +16,7 @@ interface NotedFile {
 }
 
 /** What a warning is about. A number is the index of a column. */
-type Cause = number | `extra ${string}` | "utc" | "offset" | "padding";
+type Cause = number | `extra ${string}` | "utc" | "offset" | "padding" | "remark" | "stations" | "durations";
 
 const EXTRA_VALUES: Record<ExtraType, string> = {
   text: `a text of up to ${MAX_EXTRA_CHARACTERS} characters`,
@@ -26,6 +26,9 @@ const EXTRA_VALUES: Record<ExtraType, string> = {
   time: "a time",
   boolean: "a boolean",
 };
+
+const MAX_LISTED_STATIONS = 5;
+const UTC_HEADING = /(?<![a-z])(utc|gmt)(?![a-z])|UTC|Utc/;
 
 const quoted = (text: string) => JSON.stringify(text.slice(0, 40));
 
@@ -45,6 +48,7 @@ export function fileNotes({ city, shownName, names, layout, service, meaning }: 
 
   return {
     firstBadTime: () => firstBadTime,
+    durationTally: { compared: 0, disagreeing: 0 },
 
     noteGarbage(column: number, row: number, text: string, extra?: Extra): void {
       if (extra)
@@ -78,6 +82,24 @@ export function fileNotes({ city, shownName, names, layout, service, meaning }: 
       );
     },
 
+    noteUnknownStations(counts: Map<string, number>): void {
+      const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_LISTED_STATIONS);
+      const list = commonest.map(([id, count]) => `${quoted(id)} (${count.toLocaleString("en-US")})`).join(", ");
+      warnOnce(
+        "stations",
+        () =>
+          `${shownName} names stations that ${city.name} lacks, so those trips have no place there: add them to the file of "stations". It names ${counts.size.toLocaleString("en-US")}, and most often ${list}.`,
+      );
+    },
+
+    noteOddDurations(column: number): void {
+      warnOnce(
+        "durations",
+        () =>
+          `${shownName} has durations in ${names[column]} that disagree with most trips' two times, and statistics use them: if they are not ${city.durationUnit ?? "seconds"}, give their unit as durationUnit in the city file.`,
+      );
+    },
+
     notePaddedRows({ rows, firstRow }: { rows: number; firstRow: number }): void {
       warnOnce(
         "padding",
@@ -92,6 +114,25 @@ export function fileNotes({ city, shownName, names, layout, service, meaning }: 
         "utc",
         () =>
           `Times labelled UTC are read as ${city.name} wall-clock times, as exports usually mean them: --times utc reads them as real UTC.`,
+      );
+    },
+
+    noteRemark(cell: string): void {
+      if (meaning) return;
+      warnOnce(
+        "remark",
+        () =>
+          `${shownName} has times such as ${JSON.stringify(cell)}, whose label is not understood. They are read as ${city.name} wall-clock times: --times utc reads them as UTC.`,
+      );
+    },
+
+    noteUnlabelledPickup(): void {
+      const heading = layout.fields.pickupTime!.map((column) => names[column]!).find((name) => UTC_HEADING.test(name));
+      if (!heading || meaning || city.utcIsLocal) return;
+      warnOnce(
+        "utc",
+        () =>
+          `${shownName} has times with no label under ${heading}, which are read as ${city.name} wall-clock times: --times utc reads them as UTC.`,
       );
     },
 

@@ -37,6 +37,12 @@ function withoutMdsLists(trip: JsonObject): JsonObject {
   return { ...(points.length > 0 && { start_location, end_location }), ...trip, ...types };
 }
 
+/** A GeoJSON point is one value, and becomes WKT. */
+function withoutGeoJson(value: unknown): unknown {
+  if (!isObject(value) || value.type !== "Point" || !Array.isArray(value.coordinates)) return value;
+  return `POINT (${value.coordinates.filter((part) => typeof part !== "object").join(" ")})`;
+}
+
 function quoted(cell: string): string {
   return /[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }
@@ -84,7 +90,7 @@ export class JsonTable {
   private fill(cells: string[], object: JsonObject, prefix: string, depth: number): void {
     for (const key in object) {
       const name = (prefix + key).slice(0, MAX_NAME_CHARACTERS);
-      const value = unwrapped(object[key]);
+      const value = withoutGeoJson(unwrapped(object[key]));
       const isPlain = typeof value !== "object" || value === null;
       if (isObject(value) && depth < MAX_DEPTH) this.fill(cells, value, `${name}.`, depth + 1);
       else if (isPlain) cells[this.columnOf(name)] = String(value ?? "").slice(0, this.maxCellCharacters);

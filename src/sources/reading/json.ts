@@ -4,7 +4,7 @@
 import { writeFile } from "node:fs/promises";
 import { type Content, hashedPass } from "../../files/content.ts";
 import { JsonFault, JsonObjects } from "../../files/json-objects.ts";
-import { codePageWarning, decodeText, narrowChunks, wideEncodingOf } from "../../files/text.ts";
+import { codePageWarning, decodeText, encodingOf, utf8Chunks } from "../../files/text.ts";
 import { InputError } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { Workspace } from "../workspace.ts";
@@ -47,7 +47,7 @@ export async function openJson(
     workspace.newFilePath(),
   ];
   async function* lines() {
-    for await (const some of objects.read(narrowChunks(chunks, wideEncodingOf(content.head))))
+    for await (const some of objects.read(utf8Chunks(chunks, encodingOf(content.head, naming.city.encoding))))
       yield Array.from(some, (object) => lineOf(table.cellsOf(object))).join("");
   }
   try {

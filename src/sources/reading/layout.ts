@@ -50,7 +50,10 @@ const nameKeysOf = perCity(
 const BARE_PLACE_KEYS = keysOf(BARE_PLACES);
 const DATE_ENDING = new RegExp(`(${DATE_ENDINGS.join("|")})$`);
 
-export const placeFieldsOf = (end: End) => [`${end}Zone`, `${end}Longitude`, `${end}Latitude`] as const;
+export const placeFieldsOf = (end: End) => [`${end}Zone`, ...coordinateFieldsOf(end)] as const;
+/** In the order in which they fill one another's gaps. */
+export const coordinateFieldsOf = (end: End) =>
+  [`${end}Longitude`, `${end}Latitude`, `${end}Point`, `${end}Station`] as const;
 
 /** What columns are recognised by: the city's names for them, and those of `--column`. */
 export interface Naming {
@@ -83,10 +86,8 @@ function findLayout(columnNames: string[], { city, columns: given = {}, service,
   const likelyServices = serviceColumns ? city.services.slice(0, 1) : servicesWithMostColumns(city, keys, service);
   const names = nameKeysOf(city).get(likelyServices[0]!)!;
   const { fields, isGeneral } = findFields(names, columnsWithKey, given);
-  for (const end of city.coordinatesFillZones ? [] : ENDS.filter((one) => fields[`${one}Zone`])) {
-    delete fields[`${end}Longitude`];
-    delete fields[`${end}Latitude`];
-  }
+  for (const end of city.coordinatesFillZones ? [] : ENDS.filter((one) => fields[`${one}Zone`]))
+    for (const field of coordinateFieldsOf(end)) delete fields[field];
 
   const isBare = (field: Field) => !given[field] && fields[field]?.every((at) => BARE_PLACE_KEYS.includes(keys[at]!));
   // In a file with fares, a column named `Base` is the base fare, and not a dispatching base.
@@ -98,7 +99,8 @@ function findLayout(columnNames: string[], { city, columns: given = {}, service,
   const timeOfDayColumns: Layout["timeOfDayColumns"] = {};
   for (const end of ENDS) {
     const dateKey = keys[fields[`${end}Time`]?.at(-1) ?? -1];
-    if (!dateKey || !DATE_ENDING.test(dateKey)) continue;
+    timeOfDayColumns[end] = fields[`${end}TimeOfDay`]?.[0];
+    if (fields[`${end}TimeOfDay`] || !dateKey || !DATE_ENDING.test(dateKey)) continue;
     // A `pickup_date` is often only a partition, made from a column such as `started_at`.
     const generalTimes = names.get(`${end}Time`)!.general.filter((key) => !DATE_ENDING.test(key));
     timeOfDayColumns[end] = [dateKey.replace(DATE_ENDING, "time"), ...generalTimes].flatMap(columnsWithKey)[0];
@@ -155,8 +157,13 @@ function findFields(names: NameKeys, columnsWithKey: (key: string) => number[], 
   return { fields, isGeneral };
 }
 
-export function hasPlace({ fields }: Pick<Layout, "fields">, end: End): boolean {
-  return Boolean(fields[`${end}Zone`] ?? (fields[`${end}Longitude`] && fields[`${end}Latitude`]));
+export function hasPlace(layout: Pick<Layout, "fields">, end: End): boolean {
+  return layout.fields[`${end}Zone`] !== undefined || hasCoordinatesAt(layout, end);
+}
+
+export function hasCoordinatesAt({ fields }: Pick<Layout, "fields">, end: End): boolean {
+  const [longitude, latitude, point, station] = coordinateFieldsOf(end).map((field) => fields[field]);
+  return Boolean((longitude && latitude) ?? point ?? station);
 }
 
 export function usedColumnsOf({ fields, timeOfDayColumns, charges, serviceMarks, mds, extras }: Layout): number[] {

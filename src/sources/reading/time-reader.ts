@@ -5,7 +5,8 @@ import type { Pass } from "./column-readers.ts";
 import type { Layout } from "./layout.ts";
 import { holdsTypedTimes } from "./relation.ts";
 import { CHUNK_ROWS } from "./scans/scan.ts";
-import { type DateOrder, doubtfulDateIn, parseSplitTime, parseTime, type WrittenTime } from "./time-spellings.ts";
+import { offsetOf } from "./time-labels.ts";
+import { type DateOrder, doubtfulDateIn, parseSplitTime, parseTime } from "./time-spellings.ts";
 
 export type TimeMeaning = "local" | "utc" | "wall";
 
@@ -21,6 +22,10 @@ export interface TimeReading {
   needsOrder: boolean;
   sawTimeOfDay: boolean;
   noteUtcLabel(): void;
+  /** For a time with words in brackets that are not understood. */
+  noteRemark(cell: string): void;
+  /** For a chunk that has a pickup with no label. */
+  noteUnlabelledPickup(): void;
   /** For an offset that is neither UTC's nor the city's at that instant. */
   noteForeignOffset(offsetSeconds: number): void;
 }
@@ -40,7 +45,7 @@ type TimesFiller = (rows: number, times: Times) => void;
 /** Takes what the scan reads by itself: a typed column, or text in the plain spelling. */
 function plainTimes(pass: Pass, column: number, reading: TimeReading): TimesFiller {
   const readPlain = pass.scan.times(column);
-  const isZoned = pass.relation.columns[column]!.type === "TIMESTAMP_TZ";
+  const isZoned = pass.relation.columns[column]!.type.startsWith("TIMESTAMP_TZ");
   const timeZone = pass.relation.timeZone ?? (reading.believesUtc ? "+00:00" : undefined);
   const spanAt = isZoned && timeZone ? clockSpansOf(timeZone) : undefined;
   const holdsInstants = spanAt && reading.meaning !== "wall";
@@ -91,12 +96,13 @@ function parsedTimes(pass: Pass, column: number, reading: TimeReading, timeOfDay
       }
       const order = reading.order ?? "mdy";
       const time = timeOfDayAt ? parseSplitTime(cell, timeOfDayAt(row), order) : parseTime(cell, order);
-      if (!time) {
+      const offsetSeconds =
+        time && reading.meaning !== "wall" ? offsetOf(time, time.seconds, reading.clock) : undefined;
+      if (!time || Number.isNaN(offsetSeconds)) {
         if (!isMissingMark(cell)) pass.noteGarbage(column, row, timeOfDayAt ? `${cell} ${timeOfDayAt(row)}` : cell);
         continue;
       }
-      const offsetSeconds =
-        reading.meaning === "wall" ? undefined : (time.offsetSeconds ?? foreignOffsetOf(time, reading.clock));
+      if (time.remark !== undefined) reading.noteRemark(cell);
       seconds[row] = time.seconds - (offsetSeconds ?? 0);
       if (time.offsetSeconds === 0 && offsetSeconds === 0 && !reading.believesUtc) reading.noteUtcLabel();
       else if (offsetSeconds !== undefined) {
@@ -106,15 +112,6 @@ function parsedTimes(pass: Pass, column: number, reading: TimeReading, timeOfDay
       if (time.hasTimeOfDay) reading.sawTimeOfDay = true;
     }
   };
-}
-
-/**
- * The offset of a time that names a zone. Undefined where that zone agrees with the city's, so that it is read as a
- * wall time.
- */
-function foreignOffsetOf({ seconds, clock }: WrittenTime, cityClock: Clock): number | undefined {
-  const instant = clock?.readingsOf(seconds)[0];
-  return instant === undefined || instant === cityClock.readingsOf(seconds)[0] ? undefined : seconds - instant;
 }
 
 function timesReader(pass: Pass, columns: number[], reading: TimeReading, timeOfDayColumn?: number) {
@@ -162,6 +159,7 @@ export function tripTimesReader(pass: Pass, { fields, timeOfDayColumns }: Layout
   return (pickupSeconds: Float64Array, durationSeconds: Float64Array): void => {
     const rows = pickupSeconds.length;
     const [pickups, dropoffs] = [readPickups(rows), readDropoffs(rows)];
+    if (!pickups.isInstant[0] && isTime(pickups.seconds[0]!)) reading.noteUnlabelledPickup();
     for (let row = 0; ; row++) {
       row = readWhileSteady(row, steady, pickups, dropoffs, pickupSeconds, durationSeconds);
       if (row === rows) return;

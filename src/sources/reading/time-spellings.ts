@@ -1,23 +1,19 @@
-import { type Clock, clockNamed, DAY_SECONDS, HOUR_SECONDS } from "../../cities/clock.ts";
+import { DAY_SECONDS, HOUR_SECONDS } from "../../cities/clock.ts";
+import { parseTimeLabel, type TimeLabel } from "./time-labels.ts";
 
 export const DATE_ORDERS = ["mdy", "dmy", "ymd"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
-export interface WrittenTime {
+export interface WrittenTime extends TimeLabel {
   /** The date and time as written, in seconds since 1970. */
   seconds: number;
-  /** Set where the text names a zone. 0 is UTC. */
-  offsetSeconds: number | undefined;
-  /** Set where it names a zone, such as Europe/Oslo, and no offset. */
-  clock?: Clock;
   hasTimeOfDay: boolean;
 }
 
 const MAX_TIME_CHARACTERS = 80;
-const MONTHS = "january february march april may june july august september october november december".split(" ");
-const ZONE_HOURS: Record<string, number> = { z: 0, utc: 0, gmt: 0, est: -5, edt: -4 };
-/** No place is over 14 hours from UTC, but Java allows offsets up to 18. */
-const MAX_OFFSET_HOURS = 18;
+export const MONTHS = "january february march april may june july august september october november december".split(
+  " ",
+);
 /** Spreadsheets count days from 1899-12-30. */
 const SERIAL_OF_1970 = 25_569;
 
@@ -33,9 +29,6 @@ const DOUBTFUL_DATE = /^(\d{1,2})([-/., ]{1,2})(\d{1,2})[-/., ]{1,2}(\d{4}|\d{1,
 /** A colon must be followed by a whole time: otherwise the hour of "23 Oct 10:15:30" would pass for a year. */
 const BEFORE_TIME = /^(?:,? at | - |[t _,.-] ?|:(?=\d\d:\d\d:))/;
 const TIME = /^(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?)? ?(?:([ap])\.? ?m\b\.?)? ?(.*)$/;
-const ZONE = /^(z|utc|gmt|est|edt)? ?(?:([+-])(\d\d?):?([0-5]\d)?)?(?: ?[([].*[)\]]| (?:utc|est|edt))?$/;
-const MAX_NAMED_ZONES = 1000;
-const NAMED_ZONE = /^\[?(et|[a-z]+\/[a-z_/-]+)\]?$/;
 /** A spreadsheet saves a long number with six digits, which for a count of seconds is hours off. */
 const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d{1,5}E\+\d+$/;
 
@@ -52,7 +45,7 @@ function yearOf(text: string): number {
   return Number(text) + (Number(text) < 70 ? 2000 : 1900);
 }
 
-const monthNamed = (text: string) => MONTHS.findIndex((name) => name.startsWith(text)) + 1;
+export const monthNamed = (text: string) => MONTHS.findIndex((name) => name.startsWith(text)) + 1;
 
 /** Midnight of a date in three parts. `order` matters only where neither a name nor a four-digit year shows it. */
 export function dateOf(first: string, second: string, third: string, order: DateOrder): number {
@@ -69,44 +62,28 @@ export function dateOf(first: string, second: string, third: string, order: Date
 function fromNumber(value: number): WrittenTime | undefined {
   if (value >= 20_000 && value < 1_000_000) {
     const seconds = Math.round((value - SERIAL_OF_1970) * DAY_SECONDS);
-    return { seconds, offsetSeconds: undefined, hasTimeOfDay: !Number.isInteger(value) };
+    return { seconds, hasTimeOfDay: !Number.isInteger(value) };
   }
   const perSecond = [1, 1e3, 1e6, 1e9].find((unit) => value / unit >= 1e8 && value / unit < 1e10);
   return perSecond ? { seconds: Math.floor(value / perSecond), offsetSeconds: 0, hasTimeOfDay: true } : undefined;
 }
 
 function withTimeOfDay(midnight: number, text: string): WrittenTime | undefined {
-  const [, hourText, minuteText, secondText, half, zoneText] = TIME.exec(text) ?? [];
-  const [, zoneName] = NAMED_ZONE.exec(zoneText ?? "") ?? [];
-  const zone = zoneText && !zoneName ? ZONE.exec(zoneText) : [];
-  if (!hourText || !(minuteText ?? half) || !zone) return undefined;
+  const [, hourText, minuteText, secondText, half, labelText] = TIME.exec(text) ?? [];
+  const label = hourText && (minuteText ?? half) ? parseTimeLabel(labelText!) : undefined;
+  if (!label) return undefined;
 
   const [hour, minute, second] = [Number(hourText), Number(minuteText ?? 0), Number(secondText ?? 0)];
   const seconds = (half ? (hour % 12) + (half === "p" ? 12 : 0) : hour) * HOUR_SECONDS + minute * 60 + second;
   if ((half && hour > 12) || minute > 59 || second > 59 || seconds > DAY_SECONDS) return undefined;
-
-  if (zoneName) return inNamedZone(midnight + seconds, zoneName === "et" ? "us/eastern" : zoneName);
-
-  const [, name, sign, zoneHours, zoneMinutes] = zone;
-  let offsetSeconds = name ? ZONE_HOURS[name]! * HOUR_SECONDS : undefined;
-  if (sign)
-    offsetSeconds = (sign === "-" ? -1 : 1) * (Number(zoneHours) * HOUR_SECONDS + Number(zoneMinutes ?? 0) * 60);
-  if (Math.abs(offsetSeconds ?? 0) > MAX_OFFSET_HOURS * HOUR_SECONDS) return undefined;
-  return { seconds: midnight + seconds, offsetSeconds, hasTimeOfDay: true };
-}
-
-/** A cache of `clockNamed`, which also remembers the names that are no zone. */
-const namedClocks = new Map<string, Clock | undefined>();
-
-function inNamedZone(seconds: number, name: string): WrittenTime | undefined {
-  if (!namedClocks.has(name) && namedClocks.size < MAX_NAMED_ZONES) namedClocks.set(name, clockNamed(name));
-  const clock = namedClocks.get(name);
-  return clock && { seconds, offsetSeconds: undefined, clock, hasTimeOfDay: true };
+  return { seconds: midnight + seconds, hasTimeOfDay: true, ...label };
 }
 
 /** In lower case, with plain spaces and digits, and with the date first. */
 function normalized(written: string): string {
   let text = written.trim().toLowerCase();
+  // Single quotes come from SQL and Python. A spreadsheet puts one before a cell that must stay text.
+  if (text[0] === "'") text = text.slice(1).replace(/'$/, "").trim();
   if (/[^ -~]| {2}/.test(text)) text = text.normalize("NFKC").replace(/\s+/g, " ");
   return text[0]! >= "a" ? text.replace(WEEKDAY, "").replace(YEAR_LAST, "$1 $3 $2") : text;
 }
@@ -142,7 +119,7 @@ export function parseTime(written: string, order: DateOrder): WrittenTime | unde
   if (!first || !/^(\d+\D+\d+\D+\d|[a-z]+\W*\d+\D+\d|\d+\W*[a-z]{3}|\d+[a-z]{2} [a-z])/.test(text)) return undefined;
   const midnight = dateOf(first, second!, third!, order);
   if (Number.isNaN(midnight)) return undefined;
-  if (rest === "") return { seconds: midnight, offsetSeconds: undefined, hasTimeOfDay: false };
+  if (rest === "") return { seconds: midnight, hasTimeOfDay: false };
   const gap = BEFORE_TIME.exec(rest!);
   return gap ? withTimeOfDay(midnight, rest!.slice(gap[0].length)) : undefined;
 }
@@ -155,7 +132,7 @@ export function parseSplitTime(date: string, timeOfDay: string, order: DateOrder
   // A spreadsheet holds a time of day as a fraction of a day.
   if (/^0([.,]\d+)?$/.test(text)) {
     const seconds = day.seconds + Math.round(Number(text.replace(",", ".")) * DAY_SECONDS);
-    return { seconds, offsetSeconds: undefined, hasTimeOfDay: true };
+    return { seconds, hasTimeOfDay: true };
   }
   if (/^\d\d?(:| ?[ap])/.test(text)) return withTimeOfDay(day.seconds, text);
   // Programs with no type for a time of day put some date before it, often one in 1899 or 1900.

@@ -19,6 +19,9 @@ export class OtherCityError extends InputError {
   }
 }
 
+/** A draft of a city file can still list the columns of a file that is refused for lacking one. */
+const withColumnNames = (error: InputError, columnNames: string[]) => Object.assign(error, { columnNames });
+
 const isReadable = (layout: Layout) => layout.fields.pickupTime !== undefined && hasPlace(layout, "pickup");
 
 /**
@@ -58,7 +61,10 @@ export function noPickupTimeError(shownName: string, names: string[], seemsToHol
   const needed =
     quirksOf(naming.city)?.exampleColumns?.pickupTime ?? expected(naming, layoutOf(names, naming), "pickupTime");
   const message = `${shownName} has no trip columns, since there is no pickup time${found}: it needs ${needed}, or name it with --column pickupTime=NAME.${otherCityHint(naming)}`;
-  return seemsToHoldTrips ? new InputError(message) : new NotTripsError(message, "no pickup time");
+  return withColumnNames(
+    seemsToHoldTrips ? new InputError(message) : new NotTripsError(message, "no pickup time"),
+    names,
+  );
 }
 
 export function assertTripColumns(shownName: string, names: string[], naming: Naming): void {
@@ -77,7 +83,7 @@ export function assertTripColumns(shownName: string, names: string[], naming: Na
   const needed =
     quirksOf(naming.city)?.exampleColumns?.pickupPlace ?? expected(naming, layout, ...placeFieldsOf("pickup"));
   const message = `${shownName} has no pickup place among ${listOfColumns(names)}: it needs ${needed}, or name it with --column pickupZone=NAME.${otherCityHint(naming)}`;
-  throw hasEnd ? new InputError(message) : new NotTripsError(message, "no pickup place");
+  throw withColumnNames(hasEnd ? new InputError(message) : new NotTripsError(message, "no pickup place"), names);
 }
 
 /**
@@ -94,12 +100,14 @@ export function checkNamedColumns(
   if (quirksOf(naming.city)) return;
   const keys = names.map(columnKey);
   const named = naming.city.columnNames[layout.likelyServices[0]!]!;
-  const lacking = FIELDS.filter(
-    (field) => !layout.fields[field] && named[field]?.specific.every((name) => !keys.includes(columnKey(name))),
-  );
+  const isAbsent = (wanted: string[] = []) =>
+    wanted.length > 0 && !wanted.some((name) => keys.includes(columnKey(name)));
+  const lacking = FIELDS.filter((field) => !layout.fields[field] && isAbsent(named[field]?.specific));
   if (lacking.length === 0) return;
   const isVital = (field: Field) =>
-    field === "dropoffTime" ? !layout.fields.seconds : field.startsWith("dropoff") && !hasPlace(layout, "dropoff");
+    field === "dropoffTime"
+      ? !layout.fields.seconds
+      : field.startsWith("dropoff") && !field.endsWith("OfDay") && !hasPlace(layout, "dropoff");
   const lacks = (fields: Field[]) => `${shownName} has no column ${expected(naming, layout, ...fields)}`;
   if (lacking.some(isVital))
     throw new InputError(`${lacks(lacking.filter(isVital))}: choose from ${listOfColumns(names)}.`);

@@ -25,16 +25,19 @@ it.each(["DATE '2024-01-15'", "TIMESTAMP '2024-01-15'"])("joins %s with a time o
   expect(column("pickup")).toEqual([PICKUP]);
 });
 
-it.each(["int96", "new-york"])("reads the times of %s.parquet with no warning", async (name) => {
-  const { column, warnings } = await readArrow(name);
+it("reads times in New York's zone with no warning", async () => {
+  const { column, warnings } = await readArrow("new-york");
   expect([column("pickup"), warnings]).toEqual([[PICKUP, PICKUP], []]);
 });
 
-it("reads a UTC column as New York's with a warning, unless --times says otherwise", async () => {
-  const { trips, warnings } = await readArrow("utc");
-  expect([trips[0].pickup, warnings]).toEqual([PICKUP, [expect.stringContaining("--times utc")]]);
-  expect((await readArrow("utc", { times: "utc" })).trips[0].pickup).toBe("2024-01-15T14:05:09Z");
-});
+it.each(["utc", "int96"])(
+  "reads %s times as New York's with a warning, unless --times says otherwise",
+  async (name) => {
+    const { trips, warnings } = await readArrow(name);
+    expect([trips[0].pickup, warnings]).toEqual([PICKUP, [expect.stringContaining("--times utc")]]);
+    expect((await readArrow(name, { times: "utc" })).trips[0].pickup).toBe("2024-01-15T14:05:09Z");
+  },
+);
 
 it("converts a column of another zone with a warning, unless --times wall keeps its clock's times", async () => {
   const { trips, warnings } = await readArrow("kolkata");

@@ -25,16 +25,20 @@ export const readParquetSql = (files: string) =>
   `read_parquet(${files}, binary_as_string = true, hive_partitioning = false)`;
 
 /**
- * The table as it stands after FROM, with the values of its folders' names added as columns. The columns are named c0,
- * c1 and so on, so that no user's text enters SQL.
+ * The table as it stands after FROM, with its structs taken apart and the values of its folders' names added. The
+ * columns are named c0, c1 and so on, so that no user's text enters SQL.
  */
-export function tableSqlOf({ columns, constants = [] }: Relation, files: string): string {
+export function tableSqlOf({ source, columns, constants = [] }: Relation, files: string): string {
   const own = columns.slice(0, columns.length - constants.length).map((_, column) => `c${column}`);
-  const sql = `${readParquetSql(files)} AS file(${own})`;
-  const added = constants.map(
-    (text, at) => `decode(from_hex('${Buffer.from(text).toString("hex")}')) AS c${own.length + at}`,
-  );
-  return added.length > 0 ? `(SELECT *, ${added} FROM ${sql})` : sql;
+  const paths = source.format === "parquet" ? source.paths : undefined;
+  if (!paths && constants.length === 0) return `${readParquetSql(files)} AS file(${own})`;
+  const values = [
+    ...(paths ?? own.map((_, column) => [column])).map(([column, ...steps]) =>
+      steps.reduce((struct, step) => `struct_extract_at(${struct}, ${step + 1})`, `#${column! + 1}`),
+    ),
+    ...constants.map((text) => `decode(from_hex('${Buffer.from(text).toString("hex")}'))`),
+  ];
+  return `(SELECT ${values.map((value, column) => `${value} AS c${column}`)} FROM ${readParquetSql(files)})`;
 }
 
 /** Each reader adds an expression to one query, which DuckDB then streams. */
@@ -55,7 +59,8 @@ export class ParquetScan implements Scan {
     const isInteger = holds32BitIntegers(this.relation, column);
     // Through text, a 32-bit or a wide decimal 1.015 becomes the double 1.015, and not one just below it.
     const viaText = /^(FLOAT|DECIMAL)/.test(type) && kind === "hundredths";
-    const typed = isInteger ? `c${column}::INTEGER` : `c${column}${viaText ? "::VARCHAR" : ""}::DOUBLE`;
+    const number = type === "INTERVAL" ? `epoch(c${column})` : `c${column}${viaText ? "::VARCHAR" : ""}`;
+    const typed = `${number}::${isInteger ? "INTEGER" : "DOUBLE"}`;
     const values = this.select(isTyped ? typed : writtenNumberSql(column, kind));
     return (out) => {
       out.set(isInteger ? this.chunk.words(values, 1) : this.chunk.doubles(values));
@@ -69,7 +74,7 @@ export class ParquetScan implements Scan {
     const text = `c${column}::VARCHAR`;
     const values = this.select(
       holdsTypedTimes(this.relation, column)
-        ? `c${column}${/_(S|MS|NS)$/.test(this.typeOf(column)) ? "::TIMESTAMP" : ""}`
+        ? this.microsecondsSql(column)
         : `CASE WHEN ${text} LIKE '${PLAIN_TIME}' THEN TRY_CAST(${text} AS TIMESTAMP) END`,
     );
     return (out) => {
@@ -81,7 +86,9 @@ export class ParquetScan implements Scan {
   texts(column: number): TextReader {
     // Cast straight to text, a column with a time zone would be shown in this machine's zone.
     const isTime = holdsTypedTimes(this.relation, column);
-    const values = this.select(isTime ? `make_timestamp(epoch_us(c${column}))::VARCHAR` : `c${column}::VARCHAR`);
+    const values = this.select(
+      isTime ? `make_timestamp(epoch_us(${this.microsecondsSql(column)}))::VARCHAR` : `c${column}::VARCHAR`,
+    );
     return () => this.chunk.texts(values);
   }
 
@@ -118,8 +125,8 @@ export class ParquetScan implements Scan {
 
   async *chunks(enoughRows = Number.POSITIVE_INFINITY): AsyncGenerator<number> {
     const { relation, selected, file } = this;
-    // Files in different folders have different constants, so they cannot share a query.
-    const group = relation.constants ? undefined : this.group;
+    // Files in different folders have different constants, and a subquery hides `file_index`.
+    const group = relation.constants || "paths" in relation.source ? undefined : this.group;
     const ofGroup = await group?.chunksOf(
       file,
       (files) => `SELECT ${selected}, file_index::INTEGER FROM ${tableSqlOf(relation, files)}`,
@@ -133,6 +140,13 @@ export class ParquetScan implements Scan {
   /** Adds an expression to the query, and gives its index in the result. */
   private select(sql: string): number {
     return this.selected.push(sql) - 1;
+  }
+
+  /** A column of typed times, with 64 bits of microseconds. A cast would round nanoseconds, at times into the next second. */
+  private microsecondsSql(column: number): string {
+    const type = this.typeOf(column);
+    if (type.endsWith("_NS")) return `make_timestamp(epoch_ns(c${column}) // 1000)`;
+    return /_M?S$/.test(type) ? `c${column}::TIMESTAMP` : `c${column}`;
   }
 
   private typeOf(column: number): string {

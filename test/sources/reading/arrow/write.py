@@ -1,6 +1,7 @@
 """Writes the Parquet files beside it, which hold what DuckDB cannot write. Needs pyarrow. The trips are invented."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -29,3 +30,10 @@ write("airport-fees", {"hvfhs_license_num": ["HV0003"] * 2, "base_passenger_fare
 
 kolkata = PICKUP.replace(tzinfo=ZoneInfo("Asia/Kolkata"))
 write("kolkata", {"pickup_datetime": pa.array([kolkata] * 2, pa.timestamp("us", "Asia/Kolkata"))})
+
+LENGTHS = {unit: pa.array([timedelta(minutes=12)] * 2, pa.duration(unit)) for unit in ["s", "ms", "us", "ns"]}
+write("durations", {**LENGTHS, "nested": pa.StructArray.from_arrays([LENGTHS["us"]], ["length"])})
+
+totals = pa.array([Decimal("12.50"), Decimal("7.25")], pa.decimal256(50, 10))
+write("wide-decimal", {"total_amount": totals}, store_schema=False)
+write("split-streams", {}, use_dictionary=False, use_byte_stream_split=["PULocationID"], store_schema=False)
