@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { city } from "./city.ts";
 import { compare } from "./compare.ts";
 import { exportCommand } from "./export.ts";
 import { examples } from "./flags/common.ts";
@@ -40,6 +41,7 @@ for (const command of [
   compare,
   now,
   lag,
+  city,
   zones,
   kafka,
   topics,

@@ -107,7 +107,7 @@ export function addLocationFlags(command: Command, use: LocationUse = {}): Comma
       ),
     )
     .addOption(namespaceOption())
-    .option("--zones <file>", "zone outlines: a shapefile, GeoJSON, or CSV with WKT")
+    .option("--zones <file>", "zone outlines: GeoJSON, a shapefile, a GeoPackage, KML, or CSV with WKT")
     .addOption(
       new Option("--cache <dir>", "where downloads are kept (default: your cache folder)").env("HAILSTREAM_CACHE"),
     )
