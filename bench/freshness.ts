@@ -44,6 +44,7 @@ const WATCHED: Record<string, Record<string, Watched>> = {
   "pair-months": { "pairs' months": {} },
   "pair-windows": { windows: {} },
   "borough-flows": { "an aggregate": {} },
+  fleet: { fleet: { countIn: ({ trips, leftOutTrips }: Record<string, number>) => trips! + leftOutTrips! } },
 };
 
 function endingWaits(trips: Trip[]): Set<Trip> {
@@ -97,14 +98,15 @@ export async function timeFreshness(
   month: string,
   brokers: string,
   figures: Figures,
-  feed?: Feed,
+  { feed, fleet }: { feed?: Feed; fleet?: boolean } = {},
 ) {
+  const topicNames = Object.keys(WATCHED).filter((topic) => fleet || topic !== "fleet");
   const trips = await firstTripsOf(month, tripsPerSecond * (WARM_UP_SECONDS + MEASURED_SECONDS));
   const location = { namespace: `bench-${Date.now()}`, brokers };
   const where = ["--brokers", brokers, "--namespace", location.namespace];
   await whileRunning(
     process.execPath,
-    [main, ...(feed ? ["run", feed.source] : ["process"]), ...where, ...AGGREGATE],
+    [main, ...(feed ? ["run", feed.source] : ["process"]), ...where, ...AGGREGATE, ...(fleet ? ["--fleet"] : [])],
     async (ended) => {
       while (!(await timeNode(main, "stats", "borough-flows", ...where).catch(() => false))) ended.throwIfAborted();
       await withNamespace({ location, settings: {} }, "refuse", "write", silentReporter, async (namespace) => {
@@ -143,8 +145,8 @@ export async function timeFreshness(
 
         const finished: { result: string; delaysMs: number[] }[] = [];
         const startedMs = performance.now();
-        await Promise.all([produce(), ...Object.keys(WATCHED).map(watch)]).finally(() => writer.close());
-        for (const result of Object.values(WATCHED).flatMap(Object.keys)) {
+        await Promise.all([produce(), ...topicNames.map(watch)]).finally(() => writer.close());
+        for (const result of topicNames.flatMap((topic) => Object.keys(WATCHED[topic]!))) {
           const delaysMs = finished.find((one) => one.result === result)!.delaysMs.sort((a, b) => a - b);
           for (const percentile of [50, 99]) {
             const delayMs = delaysMs[Math.floor((delaysMs.length * percentile) / 100)]!;

@@ -20,7 +20,7 @@ import { timeFollowing, withJsonTopic } from "./following.ts";
 import { timeFreshness } from "./freshness.ts";
 import { timeCorrections, timeKeeping } from "./history.ts";
 import { copiesOf, type Input, inventedMonth, monthsOf, repeatedCsv, rowsOf, withDrivers } from "./inputs.ts";
-import { timePercentile, timeTripsExport } from "./measures.ts";
+import { timeFleet, timePercentile, timeTripsExport } from "./measures.ts";
 import { planNetworks } from "./networks.ts";
 import { timeYears } from "./years.ts";
 
@@ -68,6 +68,7 @@ const driven = once(async () =>
   inputOf(await copiesOf(at("driven"), [await withDrivers(at("drivers"), month.files[0]!)], DRIVEN_MONTHS)),
 );
 const years = once(() => monthsOf(at("years"), month.files[0]!, 120));
+const year = once(() => monthsOf(at("year"), month.files[0]!, 12));
 const twoYears = once(() => monthsOf(at("two-years"), month.files[0]!, 24));
 const csv = once(() => repeatedCsv(at("csv"), flags.csv!, CSV_ROWS));
 const built = once(buildKafkaStreams);
@@ -99,8 +100,9 @@ async function timeBesideRelease(name: string, args: () => string[]): Promise<vo
   figures.add(`${name}: seconds`, ours / 2);
 }
 
-async function timeFreshnessOf(name: string, main: string): Promise<void> {
-  for (const rate of [50, 5000]) await timeFreshness(name, main, rate, month.files[0]!, await brokers(), figures);
+async function timeFreshnessOf(name: string, main: string, fleet = false): Promise<void> {
+  for (const rate of [50, 5000])
+    await timeFreshness(name, main, rate, month.files[0]!, await brokers(), figures, { fleet });
 }
 
 const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
@@ -124,6 +126,7 @@ const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
     figures.add("long, with an aggregate's functions: % more time", (100 * seconds) / without.seconds - 100);
   },
   percentile: async () => timePercentile((await long()).files, figures),
+  fleet: async () => timeFleet(month.files, await year(), figures),
   trips: async () => timeTripsExport((await long()).files, at("trips-out"), figures),
   async keys() {
     const files = (await long()).files.slice(0, 2);
@@ -167,12 +170,13 @@ const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
   streams: async () =>
     built().then(async () => timeBesideKafkaStreams(await driven(), await brokers(), at("state"), figures)),
   freshness: () => timeFreshnessOf("now", HAILSTREAM),
+  "fleet-freshness": () => timeFreshnessOf("with --fleet", HAILSTREAM, true),
   following: async () => timeFollowing(month.files[0]!, await brokers(), figures),
   async "following-freshness"() {
     const address = await brokers();
     for (const rate of [50, 5000])
       await withJsonTopic(address, (source, send) =>
-        timeFreshness("followed", HAILSTREAM, rate, month.files[0]!, address, figures, { source, send }),
+        timeFreshness("followed", HAILSTREAM, rate, month.files[0]!, address, figures, { feed: { source, send } }),
       );
   },
   "release-freshness": () => timeFreshnessOf(LAST_RELEASE, releaseMain(LAST_RELEASE)),

@@ -1,4 +1,4 @@
-// What a percentile and an export of the trips cost, beside the same run without them.
+// What a percentile, the fleet and an export of the trips cost, beside the same run without them.
 
 import { rm } from "node:fs/promises";
 import { HAILSTREAM, timeNode } from "./commands.ts";
@@ -12,12 +12,19 @@ async function timeAdding(name: string, args: string[], added: string[], figures
     seconds[isAdded]! += timed.seconds;
     if (isAdded) figures.add(`${name}: peak MB`, timed.megabytes);
   }
-  figures.add(`${name}: times the long stream's time`, seconds[1]! / seconds[0]!);
+  figures.add(`${name}: times the time without`, seconds[1]! / seconds[0]!);
 }
 
 export async function timeTripsExport(files: string[], out: string, figures: Figures): Promise<void> {
   await timeAdding("--trips", [...files, "--out", out], ["--trips"], figures);
   await rm(out, { recursive: true });
+}
+
+export async function timeFleet(month: string[], year: string[], figures: Figures): Promise<void> {
+  await timeAdding("one month with --fleet", month, ["--fleet"], figures);
+  const { megabytes, seconds } = await timeNode(HAILSTREAM, "run", ...year, "--fleet");
+  figures.add("a year with --fleet: peak MB", megabytes);
+  figures.add("a year with --fleet: seconds", seconds);
 }
 
 export async function timePercentile(files: string[], figures: Figures): Promise<void> {

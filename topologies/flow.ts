@@ -8,6 +8,7 @@ import { ingest } from "./ingest/ingest.ts";
 import { LARGE_TABLE_QUEUES, queues } from "./queues.ts";
 import { tableStage } from "./table-stages.ts";
 import { builtInResults } from "./tables/built-in.ts";
+import { FLEET_TOPICS } from "./tables/fleet-counts.ts";
 import { topics } from "./topics.ts";
 
 /** Every stage, each after all those that feed it. */
@@ -26,8 +27,9 @@ export const TRIP_STAGES = STAGES.filter((stage) => stage !== compactor);
 /** The backlog at which a replay waits: about 1 GB a partition, a quarter of what Kafka retains of `trips`. */
 const MAX_BACKLOG_RECORDS = { [queues.trips.name]: 4_000_000, [queues.tripBlocks.name]: 2000 };
 
-/** Those of a new namespace that has no user's aggregate. */
-export const allTopics = (): Topic<unknown>[] => [...new Set([...Object.values(topics), ...builtInResults()])];
+/** Those of a new namespace that has no user's aggregate and no fleet. */
+export const allTopics = (): Topic<unknown>[] =>
+  [...new Set([...Object.values(topics), ...builtInResults()])].filter((topic) => !FLEET_TOPICS.includes(topic));
 
 export function topicSpecs(partitions: number, ofTopics = allTopics()): TopicSpec[] {
   return ofTopics.map((topic) => ({

@@ -162,3 +162,14 @@ export interface AggregateStatus extends AggregateShape {
 
 /** `window_start` where it has windows, the columns of `by` as text or null, `trips`, the sums and the other measures. */
 export type AggregateRow = Record<string, string | number | null>;
+
+export interface FleetHour {
+  hourStart: number;
+  service: string;
+  trips: number;
+  occupiedSeconds: number;
+  vehiclesNeeded: number;
+  vehiclesUsed: number | null;
+  leftOutTrips: number;
+  roundedTrips: number;
+}

@@ -12,6 +12,7 @@ import { followedTopics, outlines, replayFiles, replays } from "./namespace-topi
 import { queues } from "./queues.ts";
 import { boroughTrips, boroughTripsMonths } from "./tables/borough-trips.ts";
 import { boroughWait, boroughWaitMonths } from "./tables/borough-wait.ts";
+import { fleet, fleetCounts } from "./tables/fleet-counts.ts";
 import { pairFrequency, pairMonths } from "./tables/pair-frequency.ts";
 import { busyPairs, pairWindows } from "./tables/pair-windows.ts";
 import { tripCounts } from "./tables/trip-counts.ts";
@@ -46,4 +47,6 @@ export const topics = {
   statMonths,
   pairWindows: pairWindows.topic,
   busyPairs,
+  fleetCounts,
+  fleet,
 };

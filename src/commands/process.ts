@@ -10,6 +10,7 @@ import {
   aggregateOption,
   compactEveryOption,
   examples,
+  fleetOption,
   type LocationFlags,
   namespaceRequestOf,
   requireBrokers,
@@ -30,6 +31,7 @@ export const processCommand = new Command("process")
   .description("only process, until stopped; start more to scale out")
   .argument("[topology...]", "ingest, pairs, drivers, boroughs, stats or compactor (default: all)")
   .addOption(aggregateOption())
+  .addOption(fleetOption())
   .addOption(compactEveryOption())
   .addOption(threadsOption())
   .addHelpText(

@@ -4,6 +4,7 @@ import { city } from "./city.ts";
 import { compare } from "./compare.ts";
 import { exportCommand } from "./export.ts";
 import { examples } from "./flags/common.ts";
+import { fleet } from "./fleet.ts";
 import { kafka } from "./kafka.ts";
 import { lag } from "./lag.ts";
 import { now } from "./now.ts";
@@ -38,6 +39,7 @@ for (const command of [
   exportCommand,
   stats,
   routes,
+  fleet,
   compare,
   now,
   lag,

@@ -8,6 +8,7 @@ import {
   aggregateOption,
   compactEveryOption,
   examples,
+  fleetOption,
   type LocationFlags,
   type SettingsFlags,
 } from "./flags/common.ts";
@@ -37,6 +38,7 @@ export const run = new Command("run")
   .option("--out <dir>", "export the results to this folder")
   .option("--serve", "also serve the dashboard, and stay up until stopped")
   .addOption(aggregateOption())
+  .addOption(fleetOption())
   .addOption(compactEveryOption())
   .addHelpText(
     "after",

@@ -4,6 +4,7 @@ import {
   addTopicFlags,
   aggregateOption,
   examples,
+  fleetOption,
   type LocationFlags,
   locationOf,
   namespaceOption,
@@ -26,6 +27,7 @@ export const topics = new Command("topics")
   .option("--json", "print JSON")
   .addOption(namespaceOption())
   .addOption(aggregateOption())
+  .addOption(fleetOption())
   .addHelpText("after", examples("topics", "topics --namespace trial --partitions 8 --json"))
   .action(async (flags: LocationFlags & SettingsFlags & { json?: boolean; aggregate?: string[] }) => {
     const { needsOf } = await import("../namespace/needs.ts");

@@ -26,6 +26,8 @@ export interface RunOptions extends Where {
   speed?: number;
   /** As `--replace`. */
   replace?: boolean;
+  /** As `--fleet`. */
+  fleet?: boolean;
   /** Tables of your own, as paths of modules or as definitions. */
   aggregates?: (string | Aggregate | AnyAggregate)[];
 }
@@ -51,7 +53,11 @@ export async function run(
   const request = {
     ...requestOf(options),
     sources,
-    settings: { rules: options.clean === undefined ? undefined : parseRules(options.clean), idleBy },
+    settings: {
+      rules: options.clean === undefined ? undefined : parseRules(options.clean),
+      idleBy,
+      fleet: options.fleet,
+    },
     city: options.city,
     zonesPath: options.zones,
     outFolder: months === undefined ? out : undefined,

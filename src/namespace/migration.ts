@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { aggregateStatus, shapeOf, topicsOfAggregate } from "../../topologies/aggregates/shape.ts";
 import { builtInResults } from "../../topologies/tables/built-in.ts";
+import { FLEET_TOPICS, fleetCounts } from "../../topologies/tables/fleet-counts.ts";
 import { type Extra, mergedExtras, withoutBuiltIn } from "../cities/extras.ts";
 import { FORMAT } from "../engine/runtime/format.ts";
 import type { Log } from "../engine/runtime/log.ts";
@@ -26,6 +27,7 @@ import { copyDeltas, settle } from "./settling.ts";
 import {
   assertCanCount,
   assertKnownResults,
+  assertOneFleet,
   isChanged,
   isMended,
   ownAggregatesIn,
@@ -46,6 +48,7 @@ export interface Wanted {
   /** The name of a user's aggregate to remove. */
   removed?: string;
   extras?: Extra[];
+  fleet?: boolean | undefined;
 }
 
 interface Step {
@@ -65,6 +68,7 @@ export async function migrate(namespace: Migrating, found: Settings, wanted: Wan
   for (let settings = found; ; settings = (await readSettings(log, shownName))!) {
     assertKnownResults(settings.results, shownName);
     if (wanted.aggregates) assertCanCount(settings.results, wanted.aggregates, keepsEveryTrip(settings), shownName);
+    assertOneFleet(settings.results, wanted.aggregates ?? [], Boolean(wanted.fleet), shownName);
     const step = nextStep(namespace, settings, wanted);
     if (!step) return settings;
     const worker = step.purpose && (await someWorker(log));
@@ -84,7 +88,7 @@ export async function migrate(namespace: Migrating, found: Settings, wanted: Wan
 function nextStep(
   namespace: Migrating,
   settings: Settings,
-  { aggregates = [], removed, extras = [] }: Wanted,
+  { aggregates = [], removed, extras = [], fleet }: Wanted,
 ): Step | undefined {
   const { results, topicIds, topicsToDelete = [] } = settings;
   const change = (changes: Partial<Settings>, outbox?: Outbox) =>
@@ -105,9 +109,7 @@ function nextStep(
   if (removed) return undefined;
 
   const isNew = (name: string) => !Object.hasOwn(results, name);
-  const builtIn = builtInResults()
-    .map(({ name }) => name)
-    .filter(isNew);
+  const builtIn = [...builtInResults(), ...(fleet ? FLEET_TOPICS : [])].map(({ name }) => name).filter(isNew);
   const own = aggregates.filter(({ definition }) => isNew(definition.name));
   if (settings.format < FORMAT || builtIn.length + own.length > 0) {
     const names = [...builtIn, ...own.map(({ definition }) => definition.name)].join(", ");
@@ -171,6 +173,7 @@ async function addResults(
   purpose: string,
 ) {
   const added: StoredResults = Object.fromEntries(builtIn.map((name) => [name, {}]));
+  if (added[fleetCounts.name]) added[fleetCounts.name] = { vehiclesBy: settings.idleBy };
   for (const { definition, fingerprint, moduleHash } of own) {
     const shape = shapeOf(definition, randomBytes(6).toString("hex"));
     added[shape.name] = { own: { shape, fingerprint, moduleHash } };

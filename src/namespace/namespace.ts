@@ -2,6 +2,7 @@ import { EventEmitter } from "node:events";
 import { schemasFor } from "../../topologies/city-schemas.ts";
 import { allTopics } from "../../topologies/flow.ts";
 import type { TripTable } from "../../topologies/tables/built-in.ts";
+import { FLEET_TOPICS } from "../../topologies/tables/fleet-counts.ts";
 import { topics } from "../../topologies/topics.ts";
 import { DEFAULT_CITY } from "../cities/built-in.ts";
 import type { City } from "../cities/city.ts";
@@ -56,7 +57,7 @@ export interface Namespace extends Runtime {
 }
 
 /** What a command is going to do, which decides how much opening may change. */
-export interface Intent extends Omit<Wanted, "extras"> {
+export interface Intent extends Omit<Wanted, "extras" | "fleet"> {
   /**
    * `read` changes nothing. `write` registers schemas, and `migrate` also brings the namespace up to date.
    * `finish` migrates only if there are unread records, which this process is about to handle.
@@ -155,7 +156,11 @@ async function open(
     if (migrates) {
       const runtime = async () => ({ log, partitions, reporter, codecs: await codecsOf(registry, allTopics()) });
       const before = JSON.stringify(settings);
-      settings = await migrate({ log, reporter, shownName, runtime }, settings, { ...intent, extras });
+      settings = await migrate({ log, reporter, shownName, runtime }, settings, {
+        ...intent,
+        extras,
+        fleet: wanted.fleet,
+      });
       if (JSON.stringify(settings) !== before) await ensureTopics(log, settings, shownName);
       city = cityIn(settings);
       await noteCity(location, city);
@@ -178,9 +183,7 @@ async function open(
       aggregates: intent.aggregates ?? [],
       registry,
       absentTopics: new Set(
-        allTopics()
-          .filter((topic) => !present.includes(topic))
-          .map(({ name }) => name),
+        [...allTopics(), ...FLEET_TOPICS].filter((topic) => !present.includes(topic)).map(({ name }) => name),
       ),
       builtInRegistry: registry instanceof BuiltInRegistry ? registry : undefined,
       reporter,

@@ -1,5 +1,6 @@
 import { shapeOf, topicsOfAggregate } from "../../topologies/aggregates/shape.ts";
 import { allTopics, STAGES } from "../../topologies/flow.ts";
+import { FLEET_TOPICS } from "../../topologies/tables/fleet-counts.ts";
 import { fullSpecs } from "../engine/kafka/kafka-log.ts";
 import { planOf, type TopicPlan } from "../engine/kafka/topic-configs.ts";
 import { loadAggregates } from "./given-aggregates.ts";
@@ -18,7 +19,11 @@ export async function needsOf(namespace: string, wanted: WantedSettings, modules
   const prefix = `${namespace}.`;
   const specs = fullSpecs(
     prefix,
-    allTopicSpecs(wanted.partitions ?? DEFAULT_PARTITIONS.kafka, [...allTopics(), ...own]),
+    allTopicSpecs(wanted.partitions ?? DEFAULT_PARTITIONS.kafka, [
+      ...allTopics(),
+      ...(wanted.fleet ? FLEET_TOPICS : []),
+      ...own,
+    ]),
   );
   return {
     topics: specs.map((spec) => planOf(spec, wanted)),

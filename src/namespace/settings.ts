@@ -64,6 +64,8 @@ export interface WantedSettings extends TopicOptions {
   city?: City;
   /** Those of `--extra`. */
   extras?: Extra[] | undefined;
+  /** Switches the fleet on. Nothing switches it off. */
+  fleet?: boolean | undefined;
   /** Set where even a temporary namespace must keep its trips. */
   exportsTrips?: boolean | undefined;
   keepTripsMs?: number | null | undefined;

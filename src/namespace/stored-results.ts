@@ -6,6 +6,8 @@ import { tablesOf } from "../../topologies/aggregates/storing.ts";
 import type { CatchUp } from "../../topologies/context.ts";
 import type { AggregateShape } from "../../topologies/records.ts";
 import { BUILT_IN_TABLES, builtInResults, type TripTable } from "../../topologies/tables/built-in.ts";
+import { FLEET_TOPICS, fleet, fleetCounts, fleetTables } from "../../topologies/tables/fleet-counts.ts";
+import type { IdleBy } from "../cities/city.ts";
 import { cubeOf } from "../engine/tables/table.ts";
 import { InputError } from "../messages/errors.ts";
 import type { GivenAggregate } from "./given-aggregates.ts";
@@ -17,6 +19,8 @@ interface StoredResult {
   catchUp?: Pick<CatchUp, "id" | "ends" | "isOfWindows"> | undefined;
   /** Set for a user's aggregate. Its code is never stored. */
   own?: StoredAggregate;
+  /** Set for the fleet's counts: the id that tells its vehicles apart. */
+  vehiclesBy?: IdleBy;
 }
 
 export interface StoredAggregate extends Pick<GivenAggregate, "fingerprint" | "moduleHash"> {
@@ -38,10 +42,23 @@ export const FORMAT_1_RESULTS = sinceTheStart([
 
 export const ownAggregatesIn = (stored: StoredResults) => Object.values(stored).flatMap(({ own }) => own ?? []);
 
+export const hasFleet = (stored: StoredResults) => Object.hasOwn(stored, fleetCounts.name);
+
+/** Release 0.2.0 let an aggregate be named `fleet`. Such a one keeps its name, and so its namespace can have no fleet. */
+export function assertOneFleet(stored: StoredResults, given: GivenAggregate[], wantsFleet: boolean, shownName: string) {
+  const isTaken = stored[fleet.name]?.own ?? given.some(({ definition }) => definition.name === fleet.name);
+  if (isTaken && (wantsFleet || hasFleet(stored)))
+    throw new InputError(
+      `${shownName} cannot have both --fleet and an aggregate named fleet, since they would share a topic: rename the aggregate, or use another --namespace.`,
+    );
+}
+
 export function tablesIn(stored: StoredResults, given: GivenAggregate[] = []): TripTable[] {
   const definitionOf = (name: string) => given.find(({ definition }) => definition.name === name)?.definition;
+  const vehiclesBy = stored[fleetCounts.name]?.vehiclesBy;
   return [
     ...BUILT_IN_TABLES.filter(({ topic }) => Object.hasOwn(stored, topic.name)),
+    ...(vehiclesBy ? fleetTables(vehiclesBy) : []),
     ...ownAggregatesIn(stored).flatMap(({ shape }) => tablesOf(shape, definitionOf(shape.name))),
   ];
 }
@@ -49,7 +66,7 @@ export function tablesIn(stored: StoredResults, given: GivenAggregate[] = []): T
 /** A later hailstream may have added a built-in result, which this one would give no trips. */
 export function assertKnownResults(stored: StoredResults, shownName: string): void {
   for (const [name, { own }] of Object.entries(stored)) {
-    if (!own && !builtInResults().some((topic) => topic.name === name))
+    if (!own && ![...builtInResults(), ...FLEET_TOPICS].some((topic) => topic.name === name))
       throw new InputError(`${shownName} has the result ${name}, which this hailstream lacks: upgrade hailstream.`);
   }
 }

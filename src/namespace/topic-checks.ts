@@ -11,13 +11,14 @@ import { versionPages } from "../../topologies/history/versions.ts";
 import { followedTopics } from "../../topologies/namespace-topics.ts";
 import { LARGE_TABLE_QUEUES } from "../../topologies/queues.ts";
 import { builtInResults } from "../../topologies/tables/built-in.ts";
+import { FLEET_TOPICS } from "../../topologies/tables/fleet-counts.ts";
 import { SCHEMAS_TOPIC } from "../engine/registry/built-in.ts";
 import { type Log, remadeTopic, type TopicSpec, topicLostMessage } from "../engine/runtime/log.ts";
 import type { Topic } from "../engine/runtime/topic.ts";
 import { InputError } from "../messages/errors.ts";
 import type { Reporter } from "../messages/reporter.ts";
 import { SETTINGS_TOPIC, type Settings } from "./settings.ts";
-import { ownAggregatesIn } from "./stored-results.ts";
+import { hasFleet, ownAggregatesIn } from "./stored-results.ts";
 
 /** Every topic of a new namespace, with that of the settings first. */
 export function allTopicSpecs(partitions: number, ofTopics = allTopics()): TopicSpec[] {
@@ -38,7 +39,11 @@ export function topicsIn({ format, results }: Settings): Topic<unknown>[] {
     ...builtInResults().filter(({ name }) => !(name in results)),
   ];
   const own = ownAggregatesIn(results).flatMap(({ shape }) => topicsOfAggregate(shape));
-  return [...allTopics().filter((topic) => !absent.includes(topic)), ...own];
+  return [
+    ...allTopics().filter((topic) => !absent.includes(topic)),
+    ...(hasFleet(results) ? FLEET_TOPICS : []),
+    ...own,
+  ];
 }
 
 /** Makes more topics for a namespace that exists, or adopts empty ones, and gives their ids. */

@@ -37,7 +37,8 @@ export function areaNetwork(city: City, area: string): Network {
   return network;
 }
 
-function graphOf(city: City, area: string): Graph {
+/** Unlike a network, it keeps the zones that the rest cannot reach. */
+export function graphOf(city: City, area: string): Graph {
   const boroughs = area === WHOLE_CITY ? city.plannedBoroughs : [area];
   const crossings = area === WHOLE_CITY ? city.links : [];
   const inArea = (id: number) => boroughs.includes(boroughOfZone(city, id));

@@ -6,6 +6,7 @@ import type {
   BoroughWait,
   BusyPairs,
   DriverUtilization,
+  FleetHour,
   InMonth,
   PairFrequency,
   PairMonth,
@@ -65,6 +66,7 @@ export interface PublicValues {
   "rejected-examples": RejectedTrips;
   "rejected-trips": RejectedTrips;
   trips: Trip;
+  fleet: FleetHour;
   aggregates: AggregateStatus;
   "pair-months": PairMonth;
   "borough-trips-months": InMonth<BoroughTrips>;

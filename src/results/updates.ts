@@ -31,6 +31,7 @@ export const PUBLIC_TOPICS: { [Name in keyof PublicValues]: Topic<PublicValues[N
   "stat-months": topics.statMonths,
   "pair-windows": topics.pairWindows,
   "busy-pairs": topics.busyPairs,
+  fleet: topics.fleet,
 };
 
 /** For a command that asks a server. Beside the public topics, it needs the outlines and aggregates' counts of values. */
@@ -44,8 +45,10 @@ export async function servedTopicNamed(name: string, results: Results): Promise<
 export async function publicTopicNamed(name: string, results: Results): Promise<Topic<unknown>> {
   const isNamed = (topic: Topic<unknown>) => topic.name === name.replace(/^[\w-]+\./, "");
   const ours: Topic<unknown>[] = Object.values(PUBLIC_TOPICS);
-  const all = ours.some(isNamed) ? ours : [...ours, ...(await aggregatesOf(results)).map(topicOf)];
-  const topic = all.find(isNamed);
+  const isSurelyOurs = ours.some(isNamed) && !isNamed(topics.fleet);
+  const all = isSurelyOurs ? ours : [...ours, ...(await aggregatesOf(results)).map(topicOf)];
+  // An aggregate may be named fleet.
+  const topic = all.findLast(isNamed);
   if (!topic)
     throw new UnknownNameError(`There is no topic "${name}": choose from ${all.map((one) => one.name).join(", ")}.`);
   return topic;

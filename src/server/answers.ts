@@ -22,6 +22,11 @@ const span = {
 const pair = { ...each("pickupZone dropoffZone", whole), ...each("pickupName dropoffName", text) };
 const sparse = texts.optional().describe("The measures that under half of the trips have a value for.");
 const perDay = each("beforePerDay afterPerDay", number);
+const fleetFigures = {
+  ...each("hours trips", whole),
+  ...each("meanVehiclesNeeded bestUtilization", number),
+  meanVehiclesUsed: number.nullable(),
+};
 
 const route = {
   zones: ids,
@@ -144,6 +149,18 @@ export const JSON_ANSWERS: Record<string, z.ZodType> = {
       ...each("beforeShare afterShare afterBestShare", number.nullable()),
       note: text.optional(),
     }),
+    notices: texts,
+  }),
+  "/api/fleet": z.object({
+    hasFleet: flag.describe("False where no hour has been solved, as without --fleet."),
+    service: text.nullable(),
+    months: span.months,
+    byHour: listOf({ hour: whole, ...fleetFigures }),
+    overall: z.object(fleetFigures).nullable(),
+    peak: z
+      .object({ hourStart: instant, ...each("trips vehiclesNeeded", whole), vehiclesUsed: whole.nullable() })
+      .nullable(),
+    leftOutTrips: whole,
     notices: texts,
   }),
   "/api/windows": z.object({

@@ -3,6 +3,7 @@ import type { PairFrequency } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
 import { placesOf } from "../cities/places.ts";
 import { byCells } from "../files/text-tables.ts";
+import { readFleet } from "../results/fleet.ts";
 import { tripsOfPair, withNames } from "../results/pairs.ts";
 import { readRejected } from "../results/rejected-table.ts";
 import { mapPieces } from "../results/row-pieces.ts";
@@ -45,6 +46,12 @@ export function addResultEndpoints(api: Api, results: Results): void {
       waits: (await valuesOf(span.results, topics.boroughWait)).sort((a, b) => byCells([a.borough], [b.borough])),
     };
   });
+
+  const fleet = described("The fewest vehicles that the trips need, by hour of the day", {
+    service: choice(results.city.services).optional().describe("Only this service."),
+    months: MONTHS,
+  });
+  api.get("/api/fleet", fleet, ({ query }) => readFleet(results, query));
 
   const rule = choice(RULES).optional().describe("Only this rule.");
   const rejections = described("The first rejected trips of each rule", { rule, ...PAGING });

@@ -4,13 +4,14 @@ import { lastOfEachKey } from "../../src/engine/runtime/changelog.ts";
 import { Follower, readValues } from "../../src/engine/runtime/following.ts";
 import type { Log, Position, Writer } from "../../src/engine/runtime/log.ts";
 import { Outbox } from "../../src/engine/runtime/outbox.ts";
-import type { Runtime, Stage, Supervision } from "../../src/engine/runtime/runtime.ts";
+import { presentAmong, type Runtime, type Stage, type Supervision } from "../../src/engine/runtime/runtime.ts";
 import { noTrips, pairIndexOfZones, setDurations } from "../../src/planning/demand.ts";
 import { tripsSeenBy } from "../../src/planning/plan.ts";
 import { SLOW_METHODS } from "../../src/planning/published.ts";
 import type { Context } from "../context.ts";
 import type { PairFrequency } from "../records.ts";
 import { topics } from "../topics.ts";
+import { keepFleetCurrent } from "./fleet.ts";
 import { Publisher } from "./publisher.ts";
 import { SlowPlan } from "./slow-plan.ts";
 
@@ -22,19 +23,22 @@ const CORES_FOR_ALL_AT_ONCE = 4;
 /** A partition of single trips that is this far behind is being loaded in bulk. */
 const BULK_BACKLOG_TRIPS = 10_000;
 
+const READS = [topics.pairFrequency, topics.fleetCounts];
+
 /**
- * Turns pair frequencies into paths and routes. It needs all partitions of `pair-frequency`, so it is one task,
- * and whoever owns the first partition runs it.
+ * Turns pair frequencies into paths and routes. That needs all partitions of `pair-frequency`, so it is one task,
+ * and whoever owns the first partition runs it. The fleet is a second task.
  */
 export const compactor: Stage<Context> = {
   name: "compactor",
-  reads: [topics.pairFrequency],
-  tasks: () => [{ topic: topics.pairFrequency.name, partition: 0 }],
+  reads: READS,
+  tasks: (runtime) => presentAmong(READS, runtime).map(({ name }) => ({ topic: name, partition: 0 })),
 
-  async run(_input, runtime, context, supervision) {
-    const writer = await runtime.log.openWriter("compactor");
+  async run({ topic }, runtime, context, supervision) {
+    const isFleet = topic === topics.fleetCounts.name;
+    const writer = await runtime.log.openWriter(isFleet ? "compactor-fleet" : "compactor");
     try {
-      await compact(runtime, writer, context, supervision);
+      await (isFleet ? keepFleetCurrent : compact)(runtime, writer, context, supervision);
     } finally {
       await writer.close();
     }

@@ -139,6 +139,7 @@ export function downloadOptionsOf({ cache, mirror, offline }: LocationFlags): Do
 export interface SettingsFlags {
   city?: string;
   extra?: Extra[];
+  fleet?: boolean;
   clean?: Rule[];
   idleBy?: IdleBy;
   keepTrips?: string;
@@ -204,6 +205,7 @@ function withConfigEntry(text: string, earlier: Record<string, string> = {}): Re
 
 export function settingsOf({
   extra,
+  fleet,
   clean,
   idleBy,
   keepTrips,
@@ -212,7 +214,7 @@ export function settingsOf({
   topicConfig,
 }: SettingsFlags): WantedSettings {
   const keepTripsMs = keepTrips === undefined ? undefined : parseKeptTime(keepTrips);
-  return { extras: extra, rules: clean, idleBy, keepTripsMs, partitions, replicationFactor, topicConfig };
+  return { extras: extra, fleet, rules: clean, idleBy, keepTripsMs, partitions, replicationFactor, topicConfig };
 }
 
 export function namespaceRequestOf(flags: LocationFlags & SettingsFlags): NamespaceRequest {
@@ -251,6 +253,10 @@ export function requireBrokers(commandName: string, flags: LocationFlags): void 
 export function aggregateOption(): Option {
   const help = "a module with aggregates of your own (docs/aggregates.md); repeat it for more";
   return new Option("--aggregate <file>", help).argParser(repeated);
+}
+
+export function fleetOption(): Option {
+  return new Option("--fleet", "from now on, also find the fewest vehicles that each hour's trips need");
 }
 
 export function threadsOption(): Option {

@@ -6,11 +6,13 @@ import { zoneById, zoneName } from "../../cities/places.ts";
 import type { Plan } from "../../planning/plan-types.ts";
 import { planKey } from "../../planning/published.ts";
 import { MAX_PUBLISHED_SIZES, whyTooLarge } from "../../planning/sizes.ts";
+import { type FleetReport, readFleet } from "../../results/fleet.ts";
 import type { Summary } from "../../results/public-types.ts";
 import { type Results, valuesOf } from "../../results/source.ts";
 import { INVENTED_NOTICE, readSummary } from "../../results/summary.ts";
 import { utilizationOf } from "../../results/utilization.ts";
 import { aggregateListLines } from "./aggregates.ts";
+import { fleetSentences } from "./fleet.ts";
 import { aligned, bold, count, counted, duration, indented, percent } from "./text.ts";
 
 const BUSIEST_PAIRS = 5;
@@ -23,8 +25,11 @@ const sentenceLines = (text: string) => indented(text.split(/(?<=\.) /));
 export async function runSummary(results: Results, newTrips: number, idleBy: IdleBy): Promise<string[]> {
   const summary = await readSummary(results);
   const sections: string[][] = [];
-  if (summary.accepted > 0)
-    sections.push(await pairLines(results), await driverLines(results, idleBy), await routeLines(results));
+  if (summary.accepted > 0) {
+    const fleet = await readFleet(results);
+    sections.push(await pairLines(results), await driverLines(results, idleBy, fleet));
+    sections.push(fleetSummaryLines(results, fleet), await routeLines(results));
+  }
   sections.push(await aggregateListLines(results));
   if (summary.invented) sections.push([INVENTED_NOTICE]);
   // Made last, since it tells how long the whole command took.
@@ -70,10 +75,11 @@ async function pairLines(results: Results): Promise<string[]> {
   return busiest.length > 0 ? [bold("Busiest pairs"), ...indented(aligned(busiest, "rl"))] : [];
 }
 
-async function driverLines(results: Results, idleBy: IdleBy): Promise<string[]> {
+async function driverLines(results: Results, idleBy: IdleBy, { hasFleet }: FleetReport): Promise<string[]> {
   const { wording } = results.city;
   const drivers = await valuesOf(results, topics.driverUtilization);
-  if (drivers.length === 0) return [bold("Drivers"), ...sentenceLines(wording.noDrivers)];
+  const hint = hasFleet ? "" : " Without ids, --fleet gives the fewest vehicles that the trips need.";
+  if (drivers.length === 0) return [bold("Drivers"), ...sentenceLines(wording.noDrivers + hint)];
   const { utilization, warning } = utilizationOf(drivers);
   const waits = await results(topics.boroughWait);
   const boroughs = results.city.boroughs.filter((borough) => waits.has(borough));
@@ -85,6 +91,13 @@ async function driverLines(results: Results, idleBy: IdleBy): Promise<string[]> 
     ...(wording.waits ? sentenceLines(wording.waits) : []),
     ...(warning ? sentenceLines(`Warning: ${warning}`) : []),
   ];
+}
+
+function fleetSummaryLines({ city }: Results, fleet: FleetReport): string[] {
+  if (!fleet.hasFleet) return [];
+  const utilization = fleet.overall ? `, best utilization ${percent(fleet.overall.bestUtilization, 1)}` : "";
+  const warnings = fleet.notices.map((notice) => `Warning: ${notice}`);
+  return [bold("Fleet") + utilization, ...indented([...fleetSentences(city, fleet), ...warnings])];
 }
 
 /** Each value under its heading, in as many pairs of lines as it takes. */

@@ -64,7 +64,7 @@ function columnOf(sums: Float64Array, width: number, keys: Int32Array): Float64A
 }
 
 /** Most codes are small, and an array finds those far sooner than a map. */
-const numbersOfSmall = new Int32Array(2048);
+const numbersOfSmall = new Int32Array(2 ** 14);
 
 /** Replaces the codes by numbers from 0, and gives the code that each number stands for. */
 function renumber(codes: Int32Array): number[] {

@@ -35,8 +35,11 @@ export function placeInList(id: number, ids: number[]): number {
   return low;
 }
 
-/** For lists as short as these, `splice` takes several times as long. */
+/** Moving up to this many items one by one is quicker than `splice`. */
+const FEW_ITEMS = 200;
+
 function insert(list: number[], at: number, value: number): void {
-  for (let index = list.push(value) - 1; index > at; index--) list[index] = list[index - 1]!;
+  if (list.length - at > FEW_ITEMS) list.splice(at, 0, value);
+  else for (let index = list.push(value) - 1; index > at; index--) list[index] = list[index - 1]!;
   list[at] = value;
 }

@@ -13,7 +13,7 @@ const SIGNS_OF_EXPORT = ["pair-frequency.csv", "pair-frequency.parquet"];
 
 /** The files that one export may have and another lack. */
 const OPTIONAL_FILES = [
-  "{pair-frequency,borough-trips,borough-wait,driver-utilization,pair-windows,rejected-trips,months,zones}.{csv,parquet}",
+  "{pair-frequency,borough-trips,borough-wait,driver-utilization,pair-windows,rejected-trips,months,zones,fleet}.{csv,parquet}",
   `stats/{${VIEWS.map(({ name }) => name).join()}}.{csv,parquet}`,
   "aggregates/*.{csv,parquet}",
   "zones.geojson",
@@ -32,8 +32,9 @@ export async function optionalFilesOfExport(folder: string): Promise<string[]> {
 }
 
 async function isFromExport(name: string, path: string): Promise<boolean> {
-  // A user's own outlines often have this name.
+  // A user's own outlines or list of vehicles may have these names.
   if (name === "zones.geojson") return isZoneMap(await readFile(path, "utf8"));
+  if (name === "fleet.csv") return (await readFile(path, "utf8")).startsWith("hour_start,service,trips,");
   return !(name.startsWith("routes/") && (await isFromRoutesCommand(path)));
 }
 

@@ -7,6 +7,7 @@ import type { Topic } from "../../engine/runtime/topic.ts";
 import { type Cell, type DataTable, inert, json } from "../../files/text-tables.ts";
 import { type Files, isTable, writeFiles } from "../../files/write.ts";
 import { aggregateData, aggregatesOf, monthColumnOf, readAggregate } from "../aggregates.ts";
+import { fleetTable } from "../fleet.ts";
 import { formatMonths } from "../month-ranges.ts";
 import { TOPICS_WITH_MONTHS, tripsByMonth } from "../months.ts";
 import { rejectedTable } from "../rejected-table.ts";
@@ -64,6 +65,7 @@ async function filesOf(results: Results, months: string[] | undefined): Promise<
   const files: Files = {
     "months.csv": { columns: { month: "text", service: "text", trips: "integer" }, rows: [monthRows] },
     "zones.csv": zonesTable(results.city),
+    "fleet.csv": await fleetTable(results, months),
     ...(await statsTables(results)),
     ...(await (months ? topPlanTables : routeTables)(results)),
   };

@@ -166,7 +166,9 @@ export class LagMonitor {
         const from = { ...where, offset: Math.max(offset, start) };
         const { records, trips, oldestMs } = await this.scanner.backlogOf(from, end);
         const owns = (member: Member) =>
-          member.partitions.some((one) => isCompactor || partitionId(one) === partitionId(where));
+          member.partitions.some(
+            (one) => one.topic === where.topic && (isCompactor || one.partition === where.partition),
+          );
         const lag = {
           ...where,
           committedOffset: offset,
