@@ -183,7 +183,9 @@ async function open(
       aggregates: intent.aggregates ?? [],
       registry,
       absentTopics: new Set(
-        [...allTopics(), ...FLEET_TOPICS].filter((topic) => !present.includes(topic)).map(({ name }) => name),
+        [...allTopics(), ...FLEET_TOPICS]
+          .map(({ name }) => name)
+          .filter((name) => !present.some((topic) => topic.name === name)),
       ),
       builtInRegistry: registry instanceof BuiltInRegistry ? registry : undefined,
       reporter,
