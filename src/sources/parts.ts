@@ -11,7 +11,7 @@ const PLACES_IN_FILE: Column[] = ["file", "row", "findings"];
 /** A pickup has 32 bits, and a double 53. */
 const HASH_VALUES = 2 ** 21;
 
-const stemOf = ({ name }: TripFile) => name.replace(/(\.[a-z]+)+$/i, "");
+const stemOf = ({ name }: TripFile) => name.replace(/\.[a-z]+(?![a-z\d])/gi, "");
 
 /** Gives a function from a file to those that are named as its parts. */
 export function namedPartsAmong(files: TripFile[]): (whole: TripFile) => TripFile[] {
@@ -35,10 +35,10 @@ export async function findParts(whole: TripFile, candidates: TripFile[]): Promis
     const keys = await sortedKeysOf(file, columns);
     const rest = without(left, keys);
     const shared = left.length - rest.length;
-    if (shared === keys.length && shared < trips) {
+    if (shared === keys.length) {
       hashes.push(file.hash);
       left = rest;
-    } else if (shared > keys.length / 2 && keys.length < trips) overlapping.push(file);
+    } else if (shared > keys.length / 2 && keys.length <= trips) overlapping.push(file);
   }
   return { hashes, areAll: left.length === 0, overlapping };
 }

@@ -6,7 +6,7 @@ import { latLngToCell } from "h3-js";
 import { expect, it } from "vitest";
 import { command } from "../support/in-process.ts";
 import { countInProcess } from "../support/replays.ts";
-import { scratchFile } from "../support/scratch.ts";
+import { folderOf, scratchFile } from "../support/scratch.ts";
 import { dataPath, describeWithData } from "../support/shared-data.ts";
 import { numbered, squares } from "./invented.ts";
 
@@ -34,6 +34,20 @@ it("drafts a city that runs as it is, and whose cells leave a stray pickup out",
   const { files, warnings } = await countInProcess(trips, "--city", cityPath);
   expect(files["borough-trips.csv"]).toContain("My city,My city,9");
   expect(warnings).toEqual([]);
+});
+
+it("keeps the measured duration of rounded times, and the stations that an older file needs", async () => {
+  const folder = folderOf({
+    "new.csv":
+      "started_at,ended_at,trip_seconds,start_lat,start_lng,start_station_id\n2024-05-06 08:00,2024-05-06 08:15,700,45,10,7",
+    "old.csv": "started_at,ended_at,trip_seconds,from_station_id\n2019-05-06 08:00,2019-05-06 08:00,200,7",
+  });
+  const { bike } = (await draftOf(folder)).city.services;
+  expect(bike).toMatchObject({
+    seconds: "trip_seconds",
+    pickupLatitude: "start_lat",
+    pickupStation: "from_station_id",
+  });
 });
 
 it("takes the outlines of --zones, and finds their ids and names", async () => {

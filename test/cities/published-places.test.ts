@@ -78,6 +78,12 @@ describe("a shapefile", () => {
     expect(city.zones[0].name).toBe(name);
   });
 
+  it("may name its code page in the .dbf, and mark records as deleted", async () => {
+    const dbf = dbfOf(["id"], [["old"], [iconv.encode("Łódź", "win1250").toString("latin1")]]);
+    const { city } = await read({}, { shp: shpOf([SQUARE, SQUARE]), dbf: dbf.fill(200, 29, 30).fill("*", 65, 66) });
+    expect(city.zones.map(({ name }) => name)).toEqual(["Łódź"]);
+  });
+
   it("is refused for an unknown code page or EPSG code", async () => {
     await expect(read({}, { cpg: "runes" })).rejects.toThrow('unknown code page "runes"');
     await expect(read({ crs: 99_999 }, {})).rejects.toThrow('wrong "zones.crs"');
@@ -215,6 +221,13 @@ describe("stations", () => {
     ],
   ])("are refused, case %#", async (table, message) => {
     expect(await refusalOf(...cityWith(table).args)).toContain(message);
+  });
+
+  it("get a warning where they lie far from the city", async () => {
+    const { warnings } = await countInProcess(
+      ...cityWith("code,lon,lat\nA,10.005,45.005\nB,-10,45", tripsOf(10, "A,A")).args,
+    );
+    expect(warnings).toContain("The stations B lie far from every zone: check their longitude and latitude.");
   });
 
   it("must be named by a city that looks them up", async () => {

@@ -228,6 +228,7 @@ describe("a month and its parts", () => {
   it.each([
     [{ "may.csv": whole, "5/may_1.csv": first, "5/may_2.csv": second }, 2],
     [{ "may.csv": whole, "may-part2.csv": second }, 1],
+    [{ "may.csv": whole, "may.csv_1.csv": csv(rows.toReversed()) }, 1],
     [{ "all.csv": whole, "early.csv": first, "late.csv": second }, 2],
     [{ "may.zip": zipSync({ "may_1.csv": first, "may_2.csv": second }) }, 0],
   ])("count once, case %#", async (files, warned) => {

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
+import { listOfColumns } from "../../files/header.ts";
 import { readWhole } from "../../files/read.ts";
 import { decodeText, encodingLabelled } from "../../files/text.ts";
 import { InputError, messageOf } from "../../messages/errors.ts";
@@ -40,8 +41,15 @@ export async function readCityFile(path: string, warn: Reporter["warn"]): Promis
     .update(JSON.stringify({ ...city, wording: undefined, extras: undefined }))
     .digest("hex")
     .slice(0, 16);
+  const stations = await stationsOf(file, path, warn);
+  const { west, south, east, north } = city.outlines.region!;
+  const far = Object.entries(stations ?? {}).filter(([, [x, y]]) => x < west || x > east || y < south || y > north);
+  if (far.length > 0)
+    warn(
+      `The stations ${listOfColumns(far.map(([name]) => name))} lie far from every zone: check their longitude and latitude.`,
+    );
   const extras = Object.entries(file.extras).map(([name, { type, column }]) => ({ name, type, columns: column }));
-  return { city: withExtras({ ...city, id, stations: await stationsOf(file, path, warn) }, extras), outlines: drawn };
+  return { city: withExtras({ ...city, id, stations }, extras), outlines: drawn };
 }
 
 async function readJson(path: string): Promise<unknown> {

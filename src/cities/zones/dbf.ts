@@ -5,7 +5,13 @@ import { InputError } from "../../messages/errors.ts";
 
 /** The header has one entry of this size for the file, and one for each column. */
 const ENTRY_BYTES = 32;
-const END_OF_COLUMNS = 0x0d;
+const [END_OF_COLUMNS, DELETED] = [0x0d, 0x2a];
+const LANGUAGE_DRIVER_AT = 29;
+/** By language driver. Those of Western Europe are left out, since tools write them whatever the text is in. */
+const CODE_PAGES: Record<number, string> = {
+  ...{ 19: "cp932", 77: "cp936", 78: "cp949", 79: "cp950", 120: "cp950", 121: "cp949", 122: "cp936", 123: "cp932" },
+  ...{ 38: "cp866", 100: "cp852", 101: "cp866", 200: "cp1250", 201: "cp1251", 202: "cp1254", 203: "cp1253" },
+};
 
 const sizesOf = (dbf: Buffer) => ({
   records: dbf.readUInt32LE(4),
@@ -35,8 +41,9 @@ export function encodingOfCpg(cpg: string, path: string): string | undefined {
   );
 }
 
-/** The first `most` records. */
-export function attributesOf(dbf: Buffer, encoding: string | undefined, most: number): Record<string, unknown>[] {
+/** The first `most` records, with null for a deleted one. Without a .cpg, the header may name the code page. */
+export function attributesOf(dbf: Buffer, named: string | undefined, most: number): (Record<string, unknown> | null)[] {
+  const encoding = named ?? CODE_PAGES[dbf[LANGUAGE_DRIVER_AT]!];
   const decode = (bytes: Buffer) => (encoding ? decodeText(bytes, encoding) : decodeNarrow(bytes));
   const columns: { name: string; isNumber: boolean; start: number; end: number }[] = [];
   for (let at = ENTRY_BYTES; columns.length < columnCountOf(dbf) && dbf[at] !== END_OF_COLUMNS; at += ENTRY_BYTES) {
@@ -53,6 +60,7 @@ export function attributesOf(dbf: Buffer, encoding: string | undefined, most: nu
   const { records, headerBytes, recordBytes } = sizesOf(dbf);
   return Array.from({ length: Math.min(records, most) }, (_, index) => {
     const record = dbf.subarray(headerBytes + index * recordBytes);
+    if (record[0] === DELETED) return null;
     return Object.fromEntries(
       columns.map(({ name, isNumber, start, end }) => {
         const text = decode(record.subarray(start, end));

@@ -60,7 +60,7 @@ function readLayer(database: sqlite.Database, path: string, idNames: readonly st
   const features = database.all(`SELECT * FROM ${table}`).map((row) => {
     const { [String(layer.column_name)]: blob, ...properties } = row;
     if (!(blob instanceof Uint8Array)) return { properties };
-    const coordinates = polygonsOfWkb(blob.subarray(HEADER_BYTES + BOX_BYTES[(blob[3]! >> 1) & 7]!));
+    const coordinates = polygonsOfWkb(blob.subarray(HEADER_BYTES + BOX_BYTES[(blob[3]! >> 1) & 7]!), path);
     return { properties, geometry: { type: "MultiPolygon", coordinates } };
   });
   const named = /^epsg$/i.test(String(layer.organization)) ? layer.organization_coordsys_id : layer.definition;

@@ -40,7 +40,7 @@ export async function parseShapefile({ shp, dbf, cpg, prj }: ShapefileParts, pat
   const features = [];
   for (const properties of attributesOf(dbf, cpg && encodingOfCpg(decodeText(cpg).trim(), path), records.length)) {
     const { value: geometry } = await source.read().catch(() => Promise.reject(damagedError(path)));
-    features.push({ properties, geometry });
+    if (properties) features.push({ properties, geometry });
   }
   return { shapes: shapesOfGeoJson({ features }, path), crs: prj && decodeText(prj) };
 }

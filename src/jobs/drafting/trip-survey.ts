@@ -3,6 +3,7 @@
 import { mapValues } from "../../basics/map-values.ts";
 import { DEFAULT_CITY } from "../../cities/built-in.ts";
 import type { City } from "../../cities/city.ts";
+import { DAY_SECONDS } from "../../cities/clock.ts";
 import type { Field } from "../../cities/fields.ts";
 import { USUAL_COLUMNS } from "../../cities/usual-columns.ts";
 import { InputError } from "../../messages/errors.ts";
@@ -32,11 +33,11 @@ const ANY_CITY: City = {
 export interface TripSurvey {
   /** As the files spell them. */
   columnNames: string[];
-  /** By field, the names of its columns. */
-  fields: Partial<Record<Field, string[]>>;
+  /** For each file, the column of each field. */
+  layouts: Partial<Record<Field, string>>[];
   /** An even sample of the longitudes and latitudes. */
   pickups: [number, number][];
-  /** Whether the field `seconds` agrees with most trips' two times. */
+  /** Whether the field `seconds` adds up to about as much as the two times give. Rounded times allow that. */
   secondsAgree: boolean;
   /** Why the files could not be read, other than for lack of a column. */
   doubt?: string;
@@ -65,32 +66,33 @@ export async function surveyTrips(source: string): Promise<TripSurvey> {
   }
 }
 
-/** A publisher may rename its columns over the years, so a field gets the names of every file. */
-function columnsIn(headers: string[][]): Pick<TripSurvey, "columnNames" | "fields"> {
-  const fields: TripSurvey["fields"] = {};
+function columnsIn(headers: string[][]): Pick<TripSurvey, "columnNames" | "layouts"> {
   const naming = { city: ANY_CITY };
-  for (const names of headers) {
-    const layout = layoutOf(names, naming);
-    const found = Object.entries(layout.fields).map(([field, [column]]) => [field, column] as [Field, number]);
-    for (const end of ENDS)
-      if (layout.timeOfDayColumns[end] !== undefined) found.push([`${end}TimeOfDay`, layout.timeOfDayColumns[end]]);
-    for (const [field, column] of found) fields[field] = [...new Set([...(fields[field] ?? []), names[column]!])];
-  }
-  return { columnNames: [...new Set(headers.flat())].filter(Boolean), fields };
+  const layouts = headers.map((names) => {
+    const { fields, timeOfDayColumns } = layoutOf(names, naming);
+    const timesOfDay = ENDS.flatMap((end) =>
+      timeOfDayColumns[end] === undefined ? [] : [[`${end}TimeOfDay`, names[timeOfDayColumns[end]]]],
+    );
+    return { ...mapValues(fields, ([column]) => names[column!]), ...Object.fromEntries(timesOfDay) };
+  });
+  return { columnNames: [...new Set(headers.flat())].filter(Boolean), layouts };
 }
 
 async function valuesIn(files: TripFile[]): Promise<Pick<TripSurvey, "pickups" | "secondsAgree">> {
   const stride = Math.ceil(files.reduce((sum, { rows }) => sum + rows, 1) / MAX_SAMPLED_PICKUPS);
   const pickups: TripSurvey["pickups"] = [];
-  let agreeingLead = 0;
+  const seconds = { measured: 0, between: 0 };
   for (const file of files) {
     for await (const { columns, length } of file.blocks(emptyDictionaries())) {
       for (let trip = 0; trip < length; trip += stride) {
         const [longitude, latitude] = [columns.pickupLongitude[trip]!, columns.pickupLatitude[trip]!];
         if (longitude && latitude && Math.abs(latitude) <= 90) pickups.push([longitude, latitude]);
-        agreeingLead += Math.abs(columns.measuredSeconds[trip]! - columns.durationSeconds[trip]!) <= 60 ? 1 : -1;
+        const between = columns.durationSeconds[trip]!;
+        if (!(between >= 0 && between < DAY_SECONDS)) continue;
+        seconds.measured += columns.measuredSeconds[trip] || 0;
+        seconds.between += between;
       }
     }
   }
-  return { pickups, secondsAgree: agreeingLead > 0 };
+  return { pickups, secondsAgree: seconds.measured > seconds.between / 2 && seconds.measured < 2 * seconds.between };
 }

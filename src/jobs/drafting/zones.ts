@@ -22,6 +22,8 @@ const FINEST_RESOLUTION = 9;
 const MAX_CELLS = 400;
 const MAX_KM = 1000;
 const ID_NAME = /(id|code|nr|no|num\w*)$/i;
+/** A GIS numbers its rows under these names, which trips never refer to. */
+const ROW_NUMBER = /^(fid|ogc_fid|gid|objectid|cartodb_id)/i;
 const TITLE_NAME = /nam|navn|nom|nimi|label|title|community|district/i;
 
 const quantile = (values: number[], share: number) =>
@@ -60,13 +62,20 @@ export async function draftOutlines(file: string, pickup: Point | undefined, not
     .filter((name) => valuesUnder(name).every((value) => value && !/^\d+\.\d*[1-9]|^.{101}/.test(value)))
     .sort((a, b) => distinctOf(b) - distinctOf(a));
   const telling = usable.filter((name) => distinctOf(name) >= 0.8 * distinctOf(usable[0]!));
-  const id = telling.find((name) => ID_NAME.test(name)) ?? telling[0];
+  const own = telling.filter((name) => !ROW_NUMBER.test(name));
+  const id = own.find((name) => ID_NAME.test(name)) ?? own[0] ?? telling[0];
   if (!id) throw new InputError(`${file} has no property that every shape has: give each zone an id.`);
   const name = telling.find((one) => one !== id && TITLE_NAME.test(one));
   if (properties.length > (name ? 2 : 1))
     note(`zones.id is guessed to be ${id}. The outlines have ${listOfColumns(properties)}.`);
+  if (pickup && !liesAmong(pickup, shapes)) note("zones: the pickups lie outside these outlines, so check zones.crs.");
   const zones: OutlineZones = { file, id, name, crs };
   return { zones, middle: middleOfShapes(shapes) };
+}
+
+function liesAmong([longitude, latitude]: Point, shapes: Shape[]): boolean {
+  const { west, south, east, north } = boxOf(shapes.flatMap(({ polygons }) => polygons));
+  return longitude > west && longitude < east && latitude > south && latitude < north;
 }
 
 function middleOfShapes(shapes: Shape[]): Point {
@@ -76,7 +85,7 @@ function middleOfShapes(shapes: Shape[]): Point {
 
 /** Outlines in metres that name no system are tried in Web Mercator, and in the UTM zones near the pickups. */
 async function shapesAround(file: string, pickup: Point | undefined, warn: Note) {
-  const idNames = ["id", "zone_id", "zone", "code", "name"];
+  const idNames = ["id", "zone_id", "zone", "code", ...(/\.gpkg$/i.test(file) ? [] : ["name"])];
   const read = async (code?: string) =>
     readShapes(file, {
       idNames,
@@ -94,8 +103,7 @@ async function shapesAround(file: string, pickup: Point | undefined, warn: Note)
     const ownZone = (latitude < 0 ? 32_700 : 32_600) + Math.floor(longitude / 6) + 31;
     for (const crs of [ownZone, ownZone + 1, ownZone - 1, 3857].map((code) => `EPSG:${code}`)) {
       const shapes = await read(crs).catch(() => []);
-      const { west, south, east, north } = boxOf(shapes.flatMap(({ polygons }) => polygons));
-      if (!(longitude > west && longitude < east && latitude > south && latitude < north)) continue;
+      if (!liesAmong(pickup, shapes)) continue;
       warn(`zones.crs is guessed, since ${file} names none: ${crs} puts its outlines around the pickups.`);
       return { shapes, crs };
     }

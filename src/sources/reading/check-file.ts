@@ -104,7 +104,9 @@ async function checkInCity(file: LocalFile, content: Content, checking: Checking
     );
   }
   if (!reading.times.sawTimeOfDay)
-    reporter.warn(`${shownName} has dates with no time of day, so its trips count as midnight's.`);
+    reporter.warn(
+      `${shownName} has dates with no time of day, so its trips count as midnight's: if a column has it, give --column pickupTimeOfDay=NAME.`,
+    );
   // Locating coordinates needs outlines, which may need a download. So they are dropped if no trip needs locating.
   const places = { layout: narrowed(layout, PLACE_FIELDS), group };
   if (hasSpareCoordinates(layout) && !(await anyNeedsOutlines(city, read(places))))
