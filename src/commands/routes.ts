@@ -4,13 +4,16 @@ import type { PlanningRequest } from "../jobs/planning.ts";
 import { InputError } from "../messages/errors.ts";
 import type { Reporter } from "../messages/reporter.ts";
 import {
+  assertTakesBudget,
   DEFAULT_ASSUMPTIONS,
   DEFAULT_OPTIONS,
+  defaultMethodFor,
   METHOD_NAMES,
   OPTION_RANGES,
   OPTIONS_OF_METHOD,
   type OptionName,
   type PlanMethod,
+  parseBudgets,
 } from "../planning/options.ts";
 import { DAYPARTS } from "../trips/dayparts.ts";
 import {
@@ -26,13 +29,13 @@ import {
   wholeNumber,
 } from "./flags/common.ts";
 import { terminalReporter } from "./printing/reporter.ts";
-import { comparisonLines, planLines } from "./printing/routes.ts";
+import { budgetLines, comparisonLines, planLines } from "./printing/routes.ts";
 import { print } from "./printing/text.ts";
 
 interface Flags
   extends ResultsFlags,
     Omit<PlanningRequest, "methods" | "options">,
-    Partial<Record<OptionName, number>> {
+    Partial<Record<Exclude<OptionName, "vehicles">, number>> {
   method: PlanMethod;
   compare?: boolean;
   json?: boolean;
@@ -57,6 +60,7 @@ export const routes: Command = new Command("routes")
   .option("--area <name>", "a borough, or city for all of it (default: city, but Manhattan in New York)")
   .option("--method <name>", METHOD_NAMES.join(", "), oneOf([...METHOD_NAMES, "given"]), "optimal")
   .addOption(new Option("--compare", "show all the methods side by side").conflicts("method"))
+  .option("--vehicles <n>", "the best network for so many buses; 20,40,80 compares budgets", parseBudgets)
   .option("--lines <file>", "score your own lines: a row of zones for each, or a plan's JSON")
   .addOption(planOption("--k <n>", "how many routes"))
   .option("--json", "print JSON")
@@ -90,6 +94,7 @@ export const routes: Command = new Command("routes")
   .addHelpText(
     "after",
     examples(
+      "routes --data state --vehicles 40 --out plan",
       "routes --data state --compare",
       "routes --data state --method network --daypart morning --share 0.2 --out plan",
       "routes --data state --lines my-lines.txt --months 2024-03..2024-05",
@@ -111,8 +116,10 @@ async function planAndPrint(flags: Flags): Promise<void> {
   const { plans, chosen } = await (flags.links === undefined
     ? planForCity(request, where, reporter)
     : planForLinks(request, reporter));
-  if (flags.json) print([JSON.stringify(flags.compare ? plans : plans[0], null, 2)]);
-  else print(flags.compare ? comparisonLines(plans, chosen) : planLines(plans[0]!, chosen));
+  for (const notice of plans.flatMap(({ notices }) => notices)) reporter.warn(notice);
+  if (flags.json) print([JSON.stringify(flags.compare || plans.length > 1 ? plans : plans[0], null, 2)]);
+  else if (flags.compare) print(comparisonLines(plans, chosen));
+  else print(plans.length > 1 ? budgetLines(plans, chosen) : planLines(plans[0]!, chosen));
 }
 
 function assertConsistent(flags: Flags): void {
@@ -120,28 +127,32 @@ function assertConsistent(flags: Flags): void {
   const filter = (["service", "daypart", "months", "last"] as const).find((name) => flags[name] !== undefined);
   if (pairs !== undefined && filter)
     throw new InputError(`--${filter} cannot filter --pairs, which holds only zones and trips: leave one of them out.`);
+  if (flags.vehicles && flags.vehicles.length > 1 && (flags.compare || flags.out))
+    throw new InputError(`${flags.compare ? "--compare" : "--out"} takes one budget: give --vehicles one number.`);
   if (unserved && !gtfs) throw new InputError("--unserved needs to know today's transit: give --gtfs FEED.");
   if (links !== undefined && pairs === undefined)
     throw new InputError("--links needs the trips between its nodes: give --pairs FILE, with from, to and demand.");
 }
 
-function methodsOf({ compare, method, lines, links }: Flags): PlanMethod[] {
+function methodsOf({ compare, method, lines, links, vehicles }: Flags): PlanMethod[] {
   const choosable = links === undefined ? [...METHOD_NAMES] : (["network"] as const);
   const given = lines === undefined ? [] : (["given"] as const);
   if (compare) return [...choosable, ...given];
   if (routes.getOptionValueSource("method") === "default")
-    return [given[0] ?? (links === undefined ? method : "network")];
+    return [links === undefined ? defaultMethodFor({ lines, vehicles }) : (given[0] ?? "network")];
   if (method === "given" && lines === undefined)
     throw new InputError("--method given scores your own lines: give --lines FILE.");
   if (method !== "given" && lines !== undefined)
     throw new InputError(`--lines cannot go with --method ${method}: leave one out, or see both with --compare.`);
   if (method !== "given" && !choosable.some((one) => one === method))
     throw new InputError(`--method ${method} needs zones: with --links, use --method network or --lines FILE.`);
+  if (vehicles) assertTakesBudget(method);
   return [method];
 }
 
 function givenOptions(flags: Flags, methods: PlanMethod[], reporter: Reporter): PlanningRequest["options"] {
-  const given = (Object.keys(OPTION_RANGES) as OptionName[]).filter((name) => flags[name] !== undefined);
+  const names = Object.keys(OPTION_RANGES) as OptionName[];
+  const given = names.filter((name) => name !== "vehicles").filter((name) => flags[name] !== undefined);
   const isReadBy = (name: OptionName, some: PlanMethod[]) =>
     some.some((method) => OPTIONS_OF_METHOD[method].some((own) => own === name));
   for (const name of given) {
@@ -150,7 +161,8 @@ function givenOptions(flags: Flags, methods: PlanMethod[], reporter: Reporter): 
       reporter.warn(`${long} has no effect on ${methods[0] === "given" ? "--lines" : `--method ${methods[0]}`}.`);
     if (flags.links !== undefined && (name === "kmh" || name === "stopSeconds"))
       reporter.warn(`${long} has no effect on --links, whose times are given.`);
-    if (flags.pairs !== undefined && flags.hours === undefined && ["share", "capacity", "maxHeadway"].includes(name))
+    const needsHours = name === "share" || name === "capacity" || (name === "maxHeadway" && !flags.vehicles);
+    if (flags.pairs !== undefined && flags.hours === undefined && needsHours)
       reporter.warn(`${long} has no effect until --hours says how long the trips of --pairs took to gather.`);
   }
   if (flags.share! > 1)

@@ -2,11 +2,11 @@
 
 import { mkdir, rename, rm } from "node:fs/promises";
 import { temporaryFolderIn } from "../files/temporary.ts";
+import { count } from "../messages/counts.ts";
 import { InputError } from "../messages/errors.ts";
 import { describeLocation } from "../namespace/location.ts";
 import type { Namespace } from "../namespace/namespace.ts";
 import { keepsEveryTrip } from "../namespace/settings.ts";
-import { count } from "../results/counts.ts";
 import { type ExportOptions, exportResults } from "../results/export/export.ts";
 import type { Results } from "../results/source.ts";
 import { readMonthsSummary, readSummary } from "../results/summary.ts";

@@ -12,7 +12,7 @@ import { readLines } from "../planning/lines-file.ts";
 import { readLinkDemand, readLinks } from "../planning/links-file.ts";
 import { planOnLinks } from "../planning/links-plan.ts";
 import type { OptionName, PlanMethod } from "../planning/options.ts";
-import { assertLimitsMet, planRoutes } from "../planning/plan.ts";
+import { checkedPlans, planRoutes } from "../planning/plan.ts";
 import type { Plan, PlanRequest } from "../planning/plan-types.ts";
 import { createPlanner, planInThread } from "../planning/planner.ts";
 import { assertPlannable } from "../planning/sizes.ts";
@@ -28,6 +28,8 @@ export interface PlanningRequest extends TripsQuery {
   area?: string;
   methods: PlanMethod[];
   options: Partial<Record<OptionName, number>>;
+  /** One plan is made for each. Several go with one method only. */
+  vehicles?: number[] | undefined;
   lines?: string;
   links?: string;
   gtfs?: string[];
@@ -35,13 +37,20 @@ export interface PlanningRequest extends TripsQuery {
   out?: string;
 }
 
+const eachWithBudgets = (methods: PlanMethod[], budgets: (number | undefined)[] = [undefined]) =>
+  methods.flatMap((method) => budgets.map((vehicles) => ({ method, vehicles })));
+
+/** A comparison of methods shows each plan as it is. */
+const settled = <Some extends Omit<Plan, "routes">>(plans: Some[], methods: PlanMethod[]) =>
+  methods.length > 1 ? plans : checkedPlans(plans);
+
 /** Gives the plans, and in `chosen` the filters that chose their trips, for the heading. */
 export async function planForCity(
   request: PlanningRequest,
   where: ResultsRequest & OutlinesRequest,
   reporter: Reporter,
 ) {
-  const { methods, options, daypart, unserved = false, gtfs, out } = request;
+  const { methods, options, daypart, vehicles, unserved = false, gtfs, out } = request;
   const written = request.lines === undefined ? undefined : await readLines(request.lines);
   const { city, outlines, service, invented, span, ...found } = await findTrips(
     { ...request, hours: options.hours },
@@ -69,23 +78,23 @@ export async function planForCity(
       ? planWithTransit(city, trips, one, transit, { unserved, reporter })
       : planRoutes(city, trips, one, { reporter });
 
-  /** `network` takes about as long as all the others, so it has a thread to itself. */
+  /** `network` takes about as long as all the others, so it has a thread to itself. Budgets take turns on two. */
   function planSideBySide(requests: PlanRequest[]): Promise<Plan[]> {
-    const [forNetwork, forOthers] = [createPlanner(reporter), createPlanner(reporter)];
-    const plans = requests.map((one) =>
-      planInThread(one.method === "network" ? forNetwork : forOthers, city, trips, one, { transit, unserved }),
-    );
-    return Promise.all(plans).finally(() => Promise.all([forNetwork.stop(), forOthers.stop()]));
+    const planners = [createPlanner(reporter), createPlanner(reporter)];
+    const plans = requests.map((one, nth) => {
+      const planner = planners[methods.length > 1 ? Number(one.method === "network") : nth % 2]!;
+      return planInThread(planner, city, trips, one, { transit, unserved });
+    });
+    return Promise.all(plans).finally(() => Promise.all(planners.map((planner) => planner.stop())));
   }
 
   async function planBy(some: PlanMethod[]): Promise<Plan[]> {
-    const requests = some.map((method) => ({ area, method, lines, ...options }));
+    const requests = eachWithBudgets(some, vehicles).map((one) => ({ area, lines, ...options, ...one }));
     const plans = requests.length > 1 ? await planSideBySide(requests) : [await planHere(requests[0]!)];
     return plans.map((plan) => Object.assign({ area, method: plan.method }, scope, plan));
   }
 
-  const plans = await planBy(methods);
-  if (plans.length === 1) assertLimitsMet(plans[0]!);
+  const plans = settled(await planBy(methods), methods);
   if (options.kmh !== undefined && plans.some(({ assumptions }) => assumptions && !assumptions.kmh))
     reporter.warn("--kmh has no effect, since these trips have durations of their own.");
   if (out) {
@@ -99,20 +108,18 @@ export async function planForCity(
       files[feed] = plan.vehicles === undefined ? undefined : planGtfs(city, plan, daypart);
     }
     await writeFiles(out, files);
-    if (!trips.perHour) reporter.info("No GTFS feed is written, since headways need --hours.");
+    if (!trips.perHour && !vehicles) reporter.info("No GTFS feed is written, since headways need --hours.");
   }
   return { plans, chosen: [service, daypart, span && describeSpan(span)] };
 }
 
-export async function planForLinks({ methods, options, out, ...paths }: PlanningRequest, reporter: Reporter) {
+export async function planForLinks({ methods, options, vehicles, out, ...paths }: PlanningRequest, reporter: Reporter) {
   const links = await readLinks(paths.links!, reporter.warn);
   const trips = overHours({ demand: await readLinkDemand(links, paths.pairs!) }, options.hours);
   const lines =
     paths.lines === undefined ? undefined : linesOnLinks(links, await readLines(paths.lines), reporter.warn);
-  const plans = await Promise.all(
-    methods.map((method) => planOnLinks(links, trips, { method, lines, ...options }, reporter)),
-  );
-  if (plans.length === 1) assertLimitsMet(plans[0]!);
+  const planBy = (one: Omit<PlanRequest, "area">) => planOnLinks(links, trips, { lines, ...options, ...one }, reporter);
+  const plans = settled(await Promise.all(eachWithBudgets(methods, vehicles).map(planBy)), methods);
   if (out)
     await writeFiles(out, Object.fromEntries(plans.map((plan) => [`routes/links/${plan.method}.json`, json(plan)])));
   return { plans, chosen: [] };

@@ -7,13 +7,13 @@ import { areasOf } from "../planning/areas.ts";
 import { emptyDemand, overHours, pairIndexOfZones } from "../planning/demand.ts";
 import { linesInArea } from "../planning/given-lines.ts";
 import { parseLines } from "../planning/lines-file.ts";
-import { checkedOption, METHOD_NAMES } from "../planning/options.ts";
-import { assertLimitsMet } from "../planning/plan.ts";
+import { assertTakesBudget, checkedOption, defaultMethodFor, METHOD_NAMES, parseBudgets } from "../planning/options.ts";
+import { checkedPlans } from "../planning/plan.ts";
 import type { Plan, PlanRequest } from "../planning/plan-types.ts";
 import { createPlanner } from "../planning/planner.ts";
 import { assertPlannable } from "../planning/sizes.ts";
 
-interface PlanRoutesOptions extends Partial<Omit<PlanRequest, "lines">> {
+interface PlanRoutesOptions extends Partial<Omit<PlanRequest, "lines" | "vehicles">> {
   city?: string;
   /** Your own two-way lines to score, each as its zones' ids or names. */
   lines?: (number | string)[][];
@@ -22,19 +22,30 @@ interface PlanRoutesOptions extends Partial<Omit<PlanRequest, "lines">> {
 }
 
 /** Plans routes in a thread, as `hailstream routes --pairs` does. A pair that is given twice is added up. */
+export function planRoutes(
+  pairs: Iterable<PairTrips>,
+  options?: PlanRoutesOptions & { vehicles?: number },
+): Promise<Plan>;
+/** Gives one plan for each budget. */
+export function planRoutes(
+  pairs: Iterable<PairTrips>,
+  options: PlanRoutesOptions & { vehicles: number[] },
+): Promise<Plan[]>;
 export async function planRoutes(
   pairs: Iterable<PairTrips>,
-  { city: named, lines: given, hours, ...options }: PlanRoutesOptions = {},
-): Promise<Plan & { notices?: string[] }> {
+  { city: named, lines: given, hours, vehicles, ...options }: PlanRoutesOptions & { vehicles?: number | number[] } = {},
+): Promise<Plan | Plan[]> {
   const city = named === undefined ? DEFAULT_CITY : (await cityNamed(named)).city;
   const areas = areasOf(city);
   const isZone = (id: number) => placeOfZone(city, id) !== undefined;
-  const { area = city.defaultArea, method = given ? "given" : "optimal" } = options;
+  const { area = city.defaultArea, method = defaultMethodFor({ lines: given, vehicles }) } = options;
   if (!areas.includes(area)) throw new InputError(`There is no area "${area}": choose from ${areas.join(", ")}.`);
   if (method !== "given" && !METHOD_NAMES.includes(method))
     throw new InputError(`There is no method "${method}": choose from ${METHOD_NAMES.join(", ")}.`);
   if ((method === "given") !== Boolean(given))
     throw new InputError('The option lines goes with the method "given", and with no other.');
+  const budgets = vehicles === undefined ? [undefined] : parseBudgets(String(vehicles));
+  if (vehicles !== undefined) assertTakesBudget(method);
   if (hours !== undefined) checkedOption("hours", hours);
   assertPlannable(city, area, method);
   const notices: string[] = [];
@@ -50,9 +61,15 @@ export async function planRoutes(
     demand[pairIndexOfZones(city, { pickupZone, dropoffZone })]! += trips;
   }
   const planner = createPlanner();
-  const plan = await planner
-    .call("planRoutes", city, overHours({ demand }, hours), { ...options, area, method, lines })
-    .finally(() => planner.stop());
-  assertLimitsMet(plan);
-  return lines ? { ...plan, notices } : plan;
+  const planFor = (budget: number | undefined) =>
+    planner.call("planRoutes", city, overHours({ demand }, hours), {
+      ...options,
+      area,
+      method,
+      lines,
+      vehicles: budget,
+    });
+  const found = checkedPlans(await Promise.all(budgets.map(planFor)).finally(() => planner.stop()));
+  const plans = found.map((plan) => ({ ...plan, notices: [...plan.notices, ...notices] }));
+  return Array.isArray(vehicles) ? plans : plans[0]!;
 }

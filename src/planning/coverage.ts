@@ -71,21 +71,30 @@ export function twoWayPairs(zones: readonly number[], { graph, paths }: Network,
 
 export const tripsOfPairs = (pairs: number[], demand: Demand) => pairs.reduce((sum, pair) => sum + demand[pair]!, 0);
 
-/** Lines as two-way routes: in the order given, or with each next one the line that adds most. */
-export function twoWayRoutes(
-  lines: readonly number[][],
+/** Without `detour`, the route runs one way. */
+export function coveredPairs(zones: readonly number[], network: Network, detour: number | undefined): number[] {
+  if (detour !== undefined) return twoWayPairs(zones, network, detour);
+  return zones.flatMap((from, on) => zones.slice(on + 1).map((to) => pairIndex(from, to)));
+}
+
+/** A route before its trips are counted. */
+export type Course = Pick<Route, "zones" | "headwayMinutes">;
+
+/** Courses as routes: in the order given, or with each next one the course that adds most. */
+export function countedRoutes(
+  courses: readonly Course[],
   demand: Demand,
   network: Network,
-  { detour, order }: { detour: number; order: "given" | "best first" },
+  { detour, order }: { detour: number | undefined; order: "given" | "best first" },
 ): Route[] {
   const uncovered = demand.slice();
-  const waiting = lines.map((zones) => ({ zones, pairs: twoWayPairs(zones, network, detour) }));
-  return lines.map(() => {
+  const waiting = courses.map((course) => ({ course, pairs: coveredPairs(course.zones, network, detour) }));
+  return courses.map(() => {
     const gains = waiting.map(({ pairs }) => tripsOfPairs(pairs, uncovered));
     const next = order === "given" ? 0 : gains.indexOf(Math.max(...gains));
-    const { zones, pairs } = waiting.splice(next, 1)[0]!;
+    const { course, pairs } = waiting.splice(next, 1)[0]!;
     for (const pair of pairs) uncovered[pair] = 0;
-    const metres = lengthAlong(zones, network.graph);
-    return { zones, metres, coverageCount: tripsOfPairs(pairs, demand), addedTrips: gains[next]! };
+    const metres = lengthAlong(course.zones, network.graph);
+    return { ...course, metres, coverageCount: tripsOfPairs(pairs, demand), addedTrips: gains[next]! };
   });
 }

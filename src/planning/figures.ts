@@ -2,56 +2,63 @@
 
 import type { ChosenTrips } from "./demand.ts";
 import { ridersOnLinks, runsOf, sumJourneys } from "./journeys.ts";
-import { type Assumptions, MIN_HEADWAY_MINUTES } from "./options.ts";
-import type { Journeys, Plan, Service } from "./plan-types.ts";
+import type { Assumptions } from "./options.ts";
+import type { Journeys, Plan } from "./plan-types.ts";
+import { headwayForRiders, vehiclesOf } from "./service.ts";
 import type { TimedNetwork } from "./timed-network.ts";
-
-/** A vehicle's cycle is its round trip plus a layover of 10 %. In tenths, so that the arithmetic stays exact. */
-const CYCLE_TENTHS = 11;
-/** Riders are a sum of fractions, whose rounding must not cost a whole minute of headway. */
-const ROUNDING_SLACK = 1e-9;
 
 const rounded = (value: number) => Number(value.toFixed(4));
 
-/** Adds journey times to a plan, and also headways and vehicles where `trips.perHour` is known. */
+/**
+ * Adds journey times to a plan. Its routes get vehicles where a budget has given them headways, or else where
+ * `trips.perHour` is known, from which headways follow.
+ */
 export function withFigures(plan: Plan, timed: TimedNetwork, trips: ChosenTrips, assumptions: Assumptions): Plan {
   if (plan.routes.length === 0) return plan;
   const { network, times, placeOf } = timed;
   const places = plan.routes.map(({ zones }) => zones.map(placeOf));
-  const runs = runsOf(places, plan.twoWay, times);
-  const sums = sumJourneys(runs, trips, network, times);
-  const riders = ridersOnLinks(runs, sums.ridersOfRides);
-  const routes = plan.routes.map((route, index) => {
+  function travel(headways?: (number | undefined)[]) {
+    const runs = runsOf(places, plan.twoWay, times, headways);
+    return { runs, ...sumJourneys(runs, trips, network, times) };
+  }
+  const withoutWaits = travel();
+  const budgeted =
+    plan.options.vehicles === undefined ? undefined : travel(plan.routes.map((route) => route.headwayMinutes));
+  // Headways that follow from the riders can't also guide them.
+  const { runs, ridersOfRides } = budgeted ?? withoutWaits;
+  const riders = ridersOnLinks(runs, ridersOfRides);
+  const routes = plan.routes.map(({ headwayMinutes: chosen, ...route }, index) => {
     const { arrivals } = runs.find((run) => run.route === index)!;
     const seconds = arrivals.at(-1)!;
-    const peakTrips = Math.max(...riders.filter((_, run) => runs[run]!.route === index).flat());
+    const peakRiders = assumptions.share * Math.max(...riders.filter((_, run) => runs[run]!.route === index).flat());
+    const headwayMinutes = chosen ?? (trips.perHour && headwayForRiders(peakRiders, assumptions));
     return {
       ...route,
       minutes: rounded(seconds / 60),
       linkSeconds: arrivals.slice(1).map((arrival, link) => arrival - arrivals[link]!),
-      ...(trips.perHour && serviceFor(assumptions.share * peakTrips, seconds, assumptions)),
+      ...(trips.perHour && { peakRidersPerHour: rounded(peakRiders) }),
+      ...(headwayMinutes && { headwayMinutes, vehicles: vehiclesOf(seconds, headwayMinutes) }),
     };
   });
+  const withWaits = budgeted ?? (trips.perHour && travel(routes.map((route) => route.headwayMinutes)));
   const { share, capacity, maxHeadway } = assumptions;
   return {
     ...plan,
-    journeys: sums.trips > 0 ? journeysOf(sums) : null,
+    journeys: withoutWaits.trips > 0 ? journeysOf(withoutWaits, withWaits) : null,
     routes,
-    assumptions: { ...times.assumed, ...(trips.perHour && { share, capacity, maxHeadway }) },
-    ...(trips.perHour && { vehicles: routes.reduce((sum, route) => sum + route.vehicles!, 0) }),
+    assumptions: { ...times.assumed, ...(trips.perHour && { share, capacity }), ...(withWaits && { maxHeadway }) },
+    ...(withWaits && { vehicles: routes.reduce((sum, route) => sum + route.vehicles!, 0) }),
   };
 }
 
-function journeysOf({ trips, seconds, boundSeconds, byRides }: ReturnType<typeof sumJourneys>): Journeys {
-  const [walking, direct, oneTransfer, moreTransfers] = byRides.map(rounded) as typeof byRides;
-  const [meanMinutes, boundMinutes] = [rounded(seconds / trips / 60), rounded(boundSeconds / trips / 60)];
-  return { meanMinutes, boundMinutes, direct, oneTransfer, moreTransfers, walking };
-}
+type Sums = ReturnType<typeof sumJourneys>;
 
-/** A one-way route returns empty, so its round trip is as long as a two-way line's. */
-function serviceFor(peakRidersPerHour: number, oneWaySeconds: number, { capacity, maxHeadway }: Assumptions): Service {
-  const filledInMinutes = Math.floor((60 * capacity) / peakRidersPerHour + ROUNDING_SLACK);
-  const headwayMinutes = Math.max(MIN_HEADWAY_MINUTES, Math.min(filledInMinutes, maxHeadway));
-  const vehicles = Math.ceil((2 * oneWaySeconds * CYCLE_TENTHS) / (10 * 60 * headwayMinutes));
-  return { peakRidersPerHour: rounded(peakRidersPerHour), headwayMinutes, vehicles };
+function journeysOf({ trips, seconds, boundSeconds, byRides }: Sums, withWaits: Sums | undefined): Journeys {
+  const [walking, direct, oneTransfer, moreTransfers] = byRides.map(rounded) as typeof byRides;
+  const meanOf = (total: number) => rounded(total / trips / 60);
+  return {
+    meanMinutes: meanOf(seconds),
+    ...(withWaits && { meanMinutesWithWaits: meanOf(withWaits.seconds) }),
+    ...{ boundMinutes: meanOf(boundSeconds), direct, oneTransfer, moreTransfers, walking },
+  };
 }

@@ -1,6 +1,7 @@
-import type { City } from "../cities/city.ts";
+import { quirksOf } from "../cities/built-in.ts";
+import { type City, WHOLE_CITY } from "../cities/city.ts";
 import { placesOf } from "../cities/places.ts";
-import { areaNetwork } from "./areas.ts";
+import { areaNetwork, describeArea } from "./areas.ts";
 import { type Demand, pairIndex } from "./demand.ts";
 
 /** Where an area's planning loses trips. A trip is counted at the first step that applies, in this order. */
@@ -30,6 +31,21 @@ export function funnelOf(city: City, demand: Demand, area: string): Funnel {
     }
   }
   return Object.fromEntries(STEPS.map((step, at) => [step, tripsByStep[at]])) as Record<keyof Funnel, number>;
+}
+
+/** Warns where over a tenth of an area's own trips are left out as isolated. */
+export function noticesOfFunnel(city: City, area: string, { isolated, sameZone, planned }: Funnel): string[] {
+  const share = isolated / (isolated + sameZone + planned);
+  if (!(share > 0.1)) return [];
+  const cures = [
+    ...(area === WHOLE_CITY || city.links.length === 0
+      ? []
+      : ["plan for --area city, which has the bridges and tunnels"]),
+    ...(quirksOf(city) ? [] : ['join them with "links" in the city file, or use zones that touch, such as H3 cells']),
+  ];
+  return [
+    `${Math.floor(100 * share)} % of the trips in ${describeArea(area)} are left out of its plans, since they start or end in isolated zones: ${cures.join("; or ") || "no road leads there"}. \`hailstream zones\` lists them.`,
+  ];
 }
 
 function stepsOfZones(city: City, area: string): Uint8Array {

@@ -2,6 +2,7 @@ import type { Reporter } from "../messages/reporter.ts";
 import type { Demand } from "./demand.ts";
 import type { Network } from "./network.ts";
 import type { PlanOptions } from "./options.ts";
+import type { Budget } from "./service.ts";
 import type { Path } from "./shortest-paths.ts";
 import type { TravelTimes } from "./travel-times.ts";
 
@@ -10,6 +11,8 @@ export interface Route extends Path {
   coverageCount: number;
   /** Those of them that no route before it carries. */
   addedTrips: number;
+  /** Set where a budget of vehicles has decided it. */
+  headwayMinutes?: number | undefined;
 }
 
 export interface Choice {
@@ -28,5 +31,5 @@ export type Method = (
   demand: Demand,
   network: Network,
   options: PlanOptions,
-  context: { times: TravelTimes; reporter: Reporter },
+  context: { times: TravelTimes; reporter: Reporter; budget?: Budget | undefined },
 ) => Choice | Promise<Choice>;

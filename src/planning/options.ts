@@ -20,6 +20,8 @@ export interface PlanOptions {
   detour: number;
   /** Multiplies the steps of the search for lines or a network. */
   effort: number;
+  /** A budget. With it, `network` and `given` also choose the headways. */
+  vehicles?: number | undefined;
 }
 
 /** What every plan's minutes and service rest on. */
@@ -50,6 +52,8 @@ export const OPTION_RANGES: Record<OptionName, { min: number; max: number; isWho
   maxStops: { min: 2, max: 50, isWhole: true },
   detour: { min: 1, max: 10, isWhole: false },
   effort: { min: 0.001, max: 100, isWhole: false },
+  // The planner refuses 0, and says how many a line takes.
+  vehicles: { min: 0, max: 100_000, isWhole: true },
   stopSeconds: { min: 0, max: 3600, isWhole: true },
   kmh: { min: 1, max: 300, isWhole: false },
   share: { min: 0.0001, max: 1000, isWhole: false },
@@ -64,9 +68,12 @@ export const OPTIONS_OF_METHOD: Record<PlanMethod, (keyof PlanOptions)[]> = {
   clustered: ["k", "minStops", "overlap"],
   optimal: ["k", "minStops"],
   lines: ["k", "maxStops", "detour", "effort"],
-  network: ["k", "minStops", "maxStops", "detour", "effort"],
-  given: ["detour"],
+  network: ["k", "minStops", "maxStops", "detour", "effort", "vehicles"],
+  given: ["detour", "vehicles"],
 };
+
+/** The most budgets in one call. */
+const MAX_BUDGETS = 20;
 
 /** The effort of the compactor's plan of lines, which must be ready within seconds. */
 export const LOW_EFFORT = 0.1;
@@ -79,6 +86,26 @@ export function checkedOption(name: OptionName, value: number): number {
   if (value >= min && value <= max && (!isWhole || Number.isInteger(value))) return value;
   throw new InputError(
     `The route option ${name} is ${value}: give a ${isWhole ? "whole " : ""}number from ${min} to ${max}.`,
+  );
+}
+
+/** The method of a call that names none. */
+export function defaultMethodFor({ lines, vehicles }: { lines?: unknown; vehicles?: unknown }): PlanMethod {
+  return lines ? "given" : vehicles === undefined ? "optimal" : "network";
+}
+
+export function assertTakesBudget(method: PlanMethod): void {
+  if (!OPTIONS_OF_METHOD[method].includes("vehicles"))
+    throw new InputError(`The method ${method} cannot keep to a number of vehicles: use network, or your own lines.`);
+}
+
+/** Reads one budget, or several with commas. */
+export function parseBudgets(text: string): number[] {
+  const { max } = OPTION_RANGES.vehicles;
+  const budgets = text.split(",").map((part) => (/^\s*\d+\s*$/.test(part) ? Number(part) : Number.NaN));
+  if (budgets.length <= MAX_BUDGETS && budgets.every((vehicles) => vehicles <= max)) return budgets;
+  throw new InputError(
+    `The vehicles cannot be "${text.slice(0, 40)}": give a whole number from 1 to ${max}, or up to ${MAX_BUDGETS} such with commas.`,
   );
 }
 

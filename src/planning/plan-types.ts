@@ -17,8 +17,8 @@ export interface Service {
   vehicles: number;
 }
 
-/** A route in a finished plan. It has the fields of `Service` where the trips' hours are known. */
-export interface NamedRoute extends Route, Partial<Service> {
+/** A route in a finished plan. It has the fields of `Service` where the trips' hours are known, and a budget gives it the last two. */
+export interface NamedRoute extends Omit<Route, "headwayMinutes">, Partial<Service> {
   names: string[];
   /** The time from end to end. Null in a plan that release 0.1.0 published. */
   minutes: number | null;
@@ -29,6 +29,8 @@ export interface NamedRoute extends Route, Partial<Service> {
 /** How the planned trips would travel. The four counts add up to them. */
 export interface Journeys {
   meanMinutes: number;
+  /** Where each boarding also costs half of its route's headway. Only a plan with headways has it. */
+  meanMinutesWithWaits?: number;
   /** The mean if every trip had its own quickest line, or walked. */
   boundMinutes: number;
   direct: number;
@@ -53,12 +55,14 @@ export interface Plan {
   gap: number | null;
   /** Why there are no routes, where there are none. */
   note: string | null;
+  /** Warnings, to be shown with the plan. */
+  notices: string[];
   funnel: Funnel;
   routes: NamedRoute[];
   /** Null without routes or trips. */
   journeys: Journeys | null;
   /** The assumptions behind its minutes, headways and vehicles. */
   assumptions?: Partial<Assumptions>;
-  /** The vehicles of all routes together, where the trips' hours are known. */
+  /** The vehicles of all routes together, where they have headways. */
   vehicles?: number;
 }

@@ -1,8 +1,8 @@
 import type { DriverUtilization } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
+import { count } from "../messages/counts.ts";
 import type { Reporter } from "../messages/reporter.ts";
 import { aggregatesOf, noticesOfAggregate } from "./aggregates.ts";
-import { count } from "./counts.ts";
 import { type Results, valuesOf } from "./source.ts";
 
 /** Taximeters make a few real trips overlap, so up to this share may be left out without a warning. */

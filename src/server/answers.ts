@@ -51,7 +51,11 @@ const plan = z.object({
   funnel: z.object(each("unknown outside isolated sameZone planned", whole)),
   routes: listOf(route),
   journeys: z
-    .object({ ...each("meanMinutes boundMinutes", number), ...each("direct oneTransfer moreTransfers walking", whole) })
+    .object({
+      ...each("meanMinutes boundMinutes", number),
+      meanMinutesWithWaits: number.optional(),
+      ...each("direct oneTransfer moreTransfers walking", whole),
+    })
     .nullable(),
   assumptions: z.record(text, number).optional(),
   ...each("vehicles oneSeatTrips oneSeatTripsLeftOut", whole.optional()),
@@ -60,6 +64,7 @@ const plan = z.object({
   ...span,
 });
 
+const planOrPlans = z.union([plan, z.object({ plans: z.array(plan) })]);
 const cells = z.record(text, z.union([text, z.number(), z.null()]));
 const side = z.object({
   months: texts,
@@ -127,8 +132,8 @@ export const JSON_ANSWERS: Record<string, z.ZodType> = {
     clock: whole.nullish(),
     ...span,
   }),
-  "/api/routes": z.union([plan, z.object({ plans: z.array(plan) })]),
-  "/api/routes/score": plan,
+  "/api/routes": planOrPlans,
+  "/api/routes/score": planOrPlans,
   "/api/transit": z.object({ lines: listOf({ feed: text, name: text, zones: ids, coordinates: points }) }),
   "/api/months": z.object({ ...pageOf({ month: text, service: text, trips: whole }), notices: texts }),
   "/api/compare": z.object({

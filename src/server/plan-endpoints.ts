@@ -4,8 +4,14 @@ import { planGeoJson } from "../planning/geojson.ts";
 import { areaOfLines, linesInArea } from "../planning/given-lines.ts";
 import { planGtfs } from "../planning/gtfs.ts";
 import { parseLines } from "../planning/lines-file.ts";
-import { METHOD_NAMES } from "../planning/options.ts";
-import { assertLimitsMet } from "../planning/plan.ts";
+import {
+  assertTakesBudget,
+  defaultMethodFor,
+  METHOD_NAMES,
+  type PlanMethod,
+  parseBudgets,
+} from "../planning/options.ts";
+import { checkedPlans } from "../planning/plan.ts";
 import type { Plan, PlanRequest } from "../planning/plan-types.ts";
 import { type Api, asDownload, described, disconnectSignal, HttpError, statedSpan } from "./api.ts";
 import type { LiveResults } from "./live-results.ts";
@@ -23,19 +29,25 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
     const { service, daypart, unserved, detour, stopSeconds, kmh, share, capacity, maxHeadway } = query;
     if (unserved && !transit)
       throw new HttpError(400, "The parameter unserved needs existing transit: start the server with --gtfs FEED.");
+    const budgets = query.vehicles === undefined ? [undefined] : parseBudgets(query.vehicles);
+    if (budgets.length > 1 && (query.format !== "json" || Object(query).compare))
+      throw new HttpError(400, "A file or a comparison takes one budget: give the parameter vehicles one number.");
     const { span, trips, tripsKey } = await tripsFor(query);
     const common = { detour, stopSeconds, kmh, share, capacity, maxHeadway, unserved };
     const gone = disconnectSignal(reply);
-    return async (request: PlanRequest) => ({
-      ...(await plans.plan(trips, tripsKey, { ...request, ...common }, gone)),
-      service: service ?? null,
-      daypart: daypart ?? null,
-      unserved,
-      ...statedSpan(span),
-    });
+    async function planOne(request: PlanRequest) {
+      const plan = await plans.plan(trips, tripsKey, { ...request, ...common }, gone);
+      const scope = { service: service ?? null, daypart: daypart ?? null, unserved, ...statedSpan(span) };
+      return { ...plan, ...scope, notices: [...span.notices, ...plan.notices] };
+    }
+    /** One plan for each budget. */
+    return (request: PlanRequest) => Promise.all(budgets.map((vehicles) => planOne({ ...request, vehicles })));
   }
 
-  function inFormat<Stated extends Plan>(plan: Stated, { format, daypart }: ScoringQuery, reply: FastifyReply) {
+  function inFormat<Stated extends Plan>(found: Stated[], { format, daypart }: ScoringQuery, reply: FastifyReply) {
+    const checked = checkedPlans(found);
+    if (checked.length > 1) return { plans: checked };
+    const plan = checked[0]!;
     if (format === "json") return plan;
     const name = `${areaSlug(city, plan.area)}-${plan.method}`;
     if (format === "geojson")
@@ -49,12 +61,12 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
     if (query.compare && query.format !== "json")
       throw new HttpError(400, "The parameter format must be json with compare: ask for one method's file.");
     const { area, k, overlap, effort, minStops = query["min-stops"], maxStops = query["max-stops"] } = query;
+    const { method: chosen = defaultMethodFor(query) } = query;
+    if (query.vehicles !== undefined && !query.compare) assertTakesBudget(chosen);
     const planFor = await plannerFor(query, reply);
-    const planBy = (method: typeof query.method) => planFor({ area, method, k, minStops, overlap, maxStops, effort });
-    if (query.compare) return { plans: await Promise.all(METHOD_NAMES.map(planBy)) };
-    const plan = await planBy(query.method);
-    assertLimitsMet(plan);
-    return inFormat(plan, query, reply);
+    const planBy = (method: PlanMethod) => planFor({ area, method, k, minStops, overlap, maxStops, effort });
+    if (query.compare) return { plans: (await Promise.all(METHOD_NAMES.map(planBy))).flat() };
+    return inFormat(await planBy(chosen), query, reply);
   });
 
   const scoring = {
@@ -70,8 +82,12 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
       const written = parseLines(String(body ?? ""), "the body");
       const [area, notices] = [query.area ?? areaOfLines(city, written), [] as string[]];
       const lines = linesInArea(city, area, written, (notice) => notices.push(notice));
-      const plan = await (await plannerFor(query, reply))({ area, method: "given", lines });
-      return inFormat({ ...plan, notices: [...(plan.notices ?? []), ...notices] }, query, reply);
+      const found = await (await plannerFor(query, reply))({ area, method: "given", lines });
+      return inFormat(
+        found.map((plan) => ({ ...plan, notices: [...plan.notices, ...notices] })),
+        query,
+        reply,
+      );
     });
   });
 

@@ -35,6 +35,11 @@ export const scoringParameters = (city: City) => ({
   share: option("share", "The share of the trips that would ride."),
   capacity: option("capacity", "Riders in one vehicle."),
   maxHeadway: option("maxHeadway", "The most minutes between two vehicles."),
+  vehicles: z
+    .string()
+    .max(200)
+    .optional()
+    .describe("A budget, for which the headways are chosen too. Several, with commas, give `{plans}`."),
   service: choice(city.services).optional().describe("Only this service's trips."),
   daypart: DAYPART,
   months: MONTHS,
@@ -48,7 +53,7 @@ export type ScoringQuery = z.output<z.ZodObject<ReturnType<typeof scoringParamet
 export const planningParameters = (city: City) => ({
   ...scoringParameters(city),
   area: choice(areasOf(city)).default(city.defaultArea),
-  method: choice(METHOD_NAMES).default("optimal"),
+  method: choice(METHOD_NAMES).optional().describe("By default optimal, or network with vehicles."),
   k: option("k", "The most routes."),
   minStops,
   "min-stops": minStops.describe("The same as minStops."),

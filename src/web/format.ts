@@ -1,4 +1,4 @@
-import { count, counted } from "../results/counts.ts";
+import { count, counted } from "../messages/counts.ts";
 
 export { count, counted };
 

@@ -77,7 +77,7 @@ describe("--lines", () => {
 
   it("is a row of --compare, beside the journeys of every method", async () => {
     const { stdout } = await onPairs("--compare", "--min-stops", "14", ...linesOf("236,237,162"));
-    expect(stdout).toMatch(/^given +\d+\.\d\d min +\d+\.\d\d min +100\.0 %/m);
+    expect(stdout).toMatch(/^given +\d+\.\d\d min +- +\d+\.\d\d min +100\.0 %/m);
     expect(stdout).toContain("No line has at least 14 stops and at most 13: raise --max-stops");
   });
 
@@ -91,9 +91,11 @@ describe("--lines", () => {
         headers: { "content-type": "application/json" },
         body,
       });
-    const { notices, ...served } = await (await post('{"lines": [[236, "Midtown East"]]}', "?share=0.5")).json();
-    expect(served).toEqual(await planOf(routes("--data", data, ...linesOf("236,162"), "--share", "0.5", "--json")));
-    expect(notices).toEqual([expect.stringContaining("not neighbours")]);
+    const served = await (await post('{"lines": [[236, "Midtown East"]]}', "?share=0.5")).json();
+    expect({ ...served, notices: [] }).toEqual(
+      await planOf(routes("--data", data, ...linesOf("236,162"), "--share", "0.5", "--json")),
+    );
+    expect(served.notices).toEqual([expect.stringContaining("not neighbours")]);
     expect(await (await post("236,7")).json()).toMatchObject({ statusCode: 400, message: /Row 1 of the body/ });
     expect((await post("236,237", "?format=gtfs")).headers.get("content-type")).toBe("application/zip");
 
@@ -203,7 +205,7 @@ describeWithData("the known answers for networks", () => {
       last = await command([...args.map((arg) => (existsSync(dataPath(arg)) ? dataPath(arg) : arg)), "--data", data]);
     const plan = await planOf(last);
     const near = (value) => expect.closeTo(value, 2);
-    expect(plan.journeys).toEqual({
+    expect(plan.journeys).toMatchObject({
       ...journeys,
       meanMinutes: near(journeys.meanMinutes),
       boundMinutes: near(journeys.boundMinutes),

@@ -79,7 +79,12 @@ describe("a journey", () => {
   it.each(METHOD_NAMES)("is what a plain recount gives, for a plan by %s", async (method) => {
     const network = areaNetwork(NEW_YORK, "Manhattan");
     const demand = randomDemand(3, network.connected);
-    const plan = await planRoutes(NEW_YORK, { demand }, { area: "Manhattan", method, k: 4, effort: 0.01 });
+    const plan = await planRoutes(NEW_YORK, overHours({ demand }, 5), {
+      area: "Manhattan",
+      method,
+      k: 4,
+      effort: 0.01,
+    });
     checkPlan(plan, demand);
     checkJourneys(plan, demand, network, travelTimesOf(network, undefined, DEFAULT_ASSUMPTIONS));
   });
@@ -151,16 +156,18 @@ describe("the search for a network", () => {
     const problem = problemOf(demand, network, timesOnGraph(network.graph));
     const moves = new Moves(problem, { minStops: 2, maxStops: 12 }, seededRandom(1));
     const journeys = new JourneyTable(problem, size / 2);
-    for (const index of journeys.lines.keys()) journeys.tryMove([index], [moves.newLine()], Infinity);
+    const everyOf = (headwayMinutes) => (stops) => ({ stops, headwayMinutes });
+    for (const index of journeys.lines.keys()) journeys.tryMove([index], [everyOf(5)(moves.newLine())], Infinity);
     for (let step = 0; step < 600; step++) {
       const [one, other] = [step % (size / 2), (step + 1) % (size / 2)];
-      const [line, loss] = [journeys.lines[one], step % 2 ? Infinity : 0];
-      const tails = moves.exchangeTails(line, journeys.lines[other]);
-      if (tails) journeys.tryMove([one, other], tails, loss);
-      else journeys.tryMove([one], [moves.replaceInner(line) ?? moves.changeEnds(line) ?? moves.newLine()], loss);
+      const [line, loss, lineOf] = [journeys.lines[one].stops, step % 2 ? Infinity : 0, everyOf(5 + (step % 7 > 4))];
+      const tails = moves.exchangeTails(line, journeys.lines[other].stops);
+      if (tails) journeys.tryMove([one, other], tails.map(lineOf), loss);
+      else
+        journeys.tryMove([one], [lineOf(moves.replaceInner(line) ?? moves.changeEnds(line) ?? moves.newLine())], loss);
       if (step % 20 > 0) continue;
       const recount = new JourneyTable(problem, size / 2);
-      for (const [index, stops] of journeys.lines.entries()) recount.tryMove([index], [stops], Infinity);
+      for (const [index, kept] of journeys.lines.entries()) recount.tryMove([index], [kept], Infinity);
       expect(journeys.cost).toBe(recount.cost);
     }
   });

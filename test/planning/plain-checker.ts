@@ -7,6 +7,8 @@ import { pairIndex } from "../../src/planning/demand.ts";
 
 /** For a plan of any method. One made on a graph of the test's own passes that graph, and needs no `area`. */
 export function checkPlan(plan, demand, graph = areaNetwork(NEW_YORK, plan.area).graph) {
+  // An area's routes lose their idle ends, even below the default of `minStops`.
+  const mayBeCut = plan.area && plan.area !== "links" && plan.method !== "top";
   const shortest = shortestMetres(graph);
   const { k = Infinity, minStops = 2, maxStops = Infinity, detour } = plan.options;
   const isLines = plan.twoWay ?? plan.method === "lines";
@@ -16,7 +18,7 @@ export function checkPlan(plan, demand, graph = areaNetwork(NEW_YORK, plan.area)
   for (const route of plan.routes) {
     const { zones } = route;
     expect(new Set(zones).size, `different stops of ${zones}`).toBe(zones.length);
-    expect(zones.length, `stops of ${zones}`).toBeGreaterThanOrEqual(minStops);
+    expect(zones.length, `stops of ${zones}`).toBeGreaterThanOrEqual(mayBeCut ? 2 : minStops);
     expect(zones.length, `stops of ${zones}`).toBeLessThanOrEqual(maxStops);
     const along = metresAlong(zones, graph);
     if (plan.method === "top" || plan.method === "optimal") {

@@ -37,8 +37,12 @@ export function checkJourneys(plan, demand, network, times, { walking = true } =
       if (byBus <= onFoot) ridingSeconds += count * (byBus - 300 * (rides - 1));
     }
   }
+  const hasHeadways = plan.routes[0].headwayMinutes !== undefined;
+  if (hasHeadways) checkVehicles(plan, times);
+  const withWaits = hasHeadways && secondsOfTrips(plan, demand, network, times, { walking, waits: true });
   expect(plan.journeys).toEqual({
     ...counts,
+    ...(withWaits && { meanMinutesWithWaits: expect.closeTo(withWaits / trips / 60, 3) }),
     meanMinutes: expect.closeTo(seconds / trips / 60, 3),
     boundMinutes: expect.closeTo(boundSeconds / trips / 60, 3),
   });
@@ -58,7 +62,37 @@ export function checkJourneys(plan, demand, network, times, { walking = true } =
   ).toBeCloseTo(ridingSeconds, 2);
 }
 
-function ranksOfJourneys({ routes, twoWay }, zones, times) {
+function checkVehicles({ routes, vehicles, options, assumptions }, times) {
+  for (const { zones, headwayMinutes, vehicles: own } of routes) {
+    const seconds = zones.slice(1).reduce((sum, zone, at) => sum + times.linkSeconds(zones[at], zone), 0);
+    expect(own).toBe(Math.ceil((22 * seconds) / (600 * headwayMinutes)));
+    expect(Number.isInteger(headwayMinutes) && headwayMinutes >= 2 && headwayMinutes <= assumptions.maxHeadway).toBe(
+      true,
+    );
+  }
+  expect(vehicles).toBe(routes.reduce((sum, route) => sum + route.vehicles, 0));
+  expect(vehicles).toBeLessThanOrEqual(options.vehicles ?? Infinity);
+}
+
+/** The total of all journeys. With `rides`, each ride adds a thousandth, so that a new transfer shows too. */
+export function secondsOfTrips(plan, demand, { graph }, times, { walking = true, waits = false, rides = false } = {}) {
+  const [zones, metres] = [[...graph.keys()], shortestMetres(graph)];
+  const ranks = ranksOfJourneys(plan, zones, times, waits);
+  let seconds = 0;
+  for (const from of zones) {
+    for (const to of zones.filter((zone) => zone !== from && demand[pairIndex(from, zone)] > 0)) {
+      const [onFoot, byBus] = [
+        walking ? Math.round((metres[from][to] * 3600) / 5000) : Infinity,
+        ranks[from][to] / SECOND,
+      ];
+      seconds +=
+        demand[pairIndex(from, to)] * (onFoot < Math.floor(byBus) ? onFoot : rides ? byBus : Math.floor(byBus));
+    }
+  }
+  return seconds;
+}
+
+function ranksOfJourneys({ routes, twoWay }, zones, times, waits = false) {
   const ranks = [];
   for (const from of zones) ranks[from] = new Float64Array(Math.max(...zones) + 1).fill(Infinity);
   for (const route of routes) {
@@ -66,8 +100,9 @@ function ranksOfJourneys({ routes, twoWay }, zones, times) {
       for (let on = 0; on < stops.length; on++) {
         for (let off = on + 1, seconds = 0; off < stops.length; off++) {
           seconds += times.linkSeconds(stops[off - 1], stops[off]);
-          ranks[stops[on]][stops[off]] = Math.min(ranks[stops[on]][stops[off]], seconds * SECOND + RIDE);
-          if (on === 0 && off === stops.length - 1) expect(route.minutes).toBeCloseTo(seconds / 60, 3);
+          const withWait = seconds + (waits ? (60 * route.headwayMinutes) / 2 : 0);
+          ranks[stops[on]][stops[off]] = Math.min(ranks[stops[on]][stops[off]], withWait * SECOND + RIDE);
+          if (route.minutes && on === 0 && off === stops.length - 1) expect(route.minutes).toBeCloseTo(seconds / 60, 3);
         }
       }
     }

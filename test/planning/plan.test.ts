@@ -43,6 +43,7 @@ describe("a plan", () => {
       proved: null,
       gap: null,
       note: null,
+      notices: [],
       funnel: { unknown: 0, outside: 1, isolated: 0, sameZone: 0, planned: 10 },
       routes: [
         {

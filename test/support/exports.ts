@@ -9,7 +9,9 @@ import { dataPath, expectedPath } from "./shared-data.ts";
 /** A little over 0.0001, since two decimals that differ by exactly that may be further apart as doubles. */
 const DECIMAL_TOLERANCE = 0.000_100_1;
 
-const PLAN_FIGURES = "journeys assumptions minutes linkSeconds peakRidersPerHour headwayMinutes vehicles".split(" ");
+const PLAN_FIGURES = "notices journeys assumptions minutes linkSeconds peakRidersPerHour headwayMinutes vehicles".split(
+  " ",
+);
 
 /** The text of every file under a folder, by its path from there. */
 export function readExport(folder) {

@@ -3,6 +3,7 @@ import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
 import { BuiltInRegistry, SCHEMAS_TOPIC } from "../../src/engine/registry/built-in.ts";
 import { openCodecs } from "../../src/engine/registry/wire-format.ts";
 import { Outbox } from "../../src/engine/runtime/outbox.ts";
+import { presentAmong } from "../../src/engine/runtime/runtime.ts";
 import { drainStage } from "../../src/engine/runtime/waiting.ts";
 import { Worker } from "../../src/engine/runtime/worker.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
@@ -11,6 +12,7 @@ import { parseRules } from "../../src/trips/rules.ts";
 import { compactor } from "../../topologies/compactor/compactor.ts";
 import { STAGES, topicSpecs } from "../../topologies/flow.ts";
 import { BUILT_IN_TABLES } from "../../topologies/tables/built-in.ts";
+import { FLEET_TOPICS } from "../../topologies/tables/fleet-counts.ts";
 import { topics } from "../../topologies/topics.ts";
 import { scratchLog } from "./log.ts";
 
@@ -19,7 +21,8 @@ export async function openRuntime(partitions) {
   const log = await scratchLog();
   await log.createTopics([SCHEMAS_TOPIC, ...topicSpecs(partitions)]);
   const codecs = await openCodecs(new BuiltInRegistry(log), "test.", Object.values(topics));
-  return { log, codecs, partitions, city: NEW_YORK, reporter: silentReporter };
+  const absentTopics = new Set(FLEET_TOPICS.map(({ name }) => name));
+  return { log, codecs, partitions, absentTopics, city: NEW_YORK, reporter: silentReporter };
 }
 
 /** The topologies on a log of their own, in this process. The compactor runs only where it is given a period. */
@@ -57,7 +60,8 @@ export async function startFlow({ partitions = 2, idleBy = "driver", compactEver
     /** Waits until the first `stageCount` stages have committed all that was sent. */
     async drain(stageCount = stages.length) {
       for (const stage of stages.slice(0, stageCount)) {
-        await worker.hurry(stage.name, () => drainStage(log, stage, worker.failed));
+        const present = { ...stage, reads: presentAmong(stage.reads, runtime) };
+        await worker.hurry(stage.name, () => drainStage(log, present, worker.failed));
       }
     },
     async restart() {

@@ -1,11 +1,12 @@
 // How a plan's minutes and service are printed.
 
 import type { Plan, Service } from "../../planning/plan-types.ts";
+import { roomIfCrowded } from "../../planning/service.ts";
 import { bold, count, counted, dim, percent, table } from "./text.ts";
 
 type PlanFigures = Omit<Plan, "routes">;
 
-const minutes = (value: number) => `${value.toFixed(2)} min`;
+export const minutes = (value: number | undefined) => (value === undefined ? "-" : `${value.toFixed(2)} min`);
 
 function sharesOf({ journeys, plannedTrips }: PlanFigures): string[] {
   const { direct, oneTransfer, moreTransfers, walking } = journeys!;
@@ -19,12 +20,23 @@ export function journeyTable(plans: PlanFigures[]): string[] {
     .map((plan) => [
       plan.method,
       minutes(plan.journeys!.meanMinutes),
+      minutes(plan.journeys!.meanMinutesWithWaits),
       minutes(plan.journeys!.boundMinutes),
       ...sharesOf(plan),
       plan.vehicles === undefined ? "-" : count(plan.vehicles),
     ]);
-  const headings = ["method", "mean journey", "bound", "direct", "one transfer", "more", "on foot", "vehicles"];
-  return rows.length > 0 ? [...table([headings, ...rows], "lrrrrrrr", bold), ""] : [];
+  const headings = [
+    "method",
+    "mean journey",
+    "with waits",
+    "bound",
+    "direct",
+    "one transfer",
+    "more",
+    "on foot",
+    "vehicles",
+  ];
+  return rows.length > 0 ? [...table([headings, ...rows], "lrrrrrrrr", bold), ""] : [];
 }
 
 export function journeyLines(plan: PlanFigures): string[] {
@@ -32,13 +44,16 @@ export function journeyLines(plan: PlanFigures): string[] {
   if (!journeys) return [];
   const [direct, oneTransfer, moreTransfers, walking] = sharesOf(plan);
   const pace = kmh === undefined ? "the trips' own pace" : `${kmh} km/h, since no durations are known`;
+  const riding = share
+    ? ` for ${capacity} riders each, if ${Number((100 * share).toFixed(2))} % of the trips ride`
+    : "";
   return [
     "",
     `The mean journey takes ${minutes(journeys.meanMinutes)}. With a line for every trip it would take ${minutes(journeys.boundMinutes)}.`,
     `${direct} ride direct, ${oneTransfer} change once, ${moreTransfers} change more often, and ${walking} walk.`,
     vehicles === undefined
-      ? dim("For headways and vehicles, give the --hours that the trips span.")
-      : `It takes ${counted(vehicles, "vehicle")} for ${capacity} riders each, if ${Number((100 * share!).toFixed(2))} % of the trips ride.`,
+      ? dim("For headways, vehicles and waits, give --vehicles, or the --hours that the trips span.")
+      : `It takes ${counted(vehicles, "vehicle")}${riding}. With the waits for them, the mean journey takes ${minutes(journeys.meanMinutesWithWaits)}.`,
     ...(stopSeconds === undefined ? [] : [dim(`Vehicles halt ${stopSeconds} s at each stop, and go at ${pace}.`)]),
   ];
 }
@@ -48,10 +63,9 @@ export function serviceLines(
   capacity = 0,
 ): string[] {
   if (vehicles === undefined) return [];
-  const capacityPerHour = (60 * capacity) / headwayMinutes!;
-  const crowding =
-    Math.round(peakRidersPerHour!) > capacityPerHour ? ` There is room for only ${count(capacityPerHour)}.` : "";
-  return [
-    `Every ${headwayMinutes} min with ${counted(vehicles, "vehicle")}, for ${counted(Math.round(peakRidersPerHour!), "rider")} an hour on its busiest link.${crowding}`,
-  ];
+  const service = `Every ${headwayMinutes} min with ${counted(vehicles, "vehicle")}`;
+  if (peakRidersPerHour === undefined) return [`${service}.`];
+  const room = roomIfCrowded({ peakRidersPerHour, headwayMinutes }, capacity);
+  const crowding = room === undefined ? "" : ` There is room for only ${count(room)}.`;
+  return [`${service}, for ${counted(Math.round(peakRidersPerHour), "rider")} an hour on its busiest link.${crowding}`];
 }

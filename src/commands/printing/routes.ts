@@ -1,7 +1,8 @@
 import type { LinksPlan } from "../../planning/links-plan.ts";
 import type { Plan } from "../../planning/plan-types.ts";
+import { roomIfCrowded } from "../../planning/service.ts";
 import type { TransitPlan, TransitRoute } from "../../planning/transit/transit-plan.ts";
-import { journeyLines, journeyTable, serviceLines } from "./journeys.ts";
+import { journeyLines, journeyTable, minutes, serviceLines } from "./journeys.ts";
 import { aligned, bold, count, counted, dim, indented, percent, printable, table } from "./text.ts";
 
 /** What the trips were chosen by, such as a service or some months. */
@@ -60,6 +61,18 @@ export function comparisonLines(plans: AnyPlan[], chosen: Chosen): string[] {
   ];
 }
 
+export function budgetLines(plans: AnyPlan[], chosen: Chosen): string[] {
+  const rows = plans.map(({ options, vehicles = 0, routes, journeys, coveredTrips, plannedTrips, assumptions }) => [
+    ...[options.vehicles!, vehicles, routes.length].map(count),
+    ...[journeys?.meanMinutesWithWaits, journeys?.meanMinutes].map(minutes),
+    percent(coveredTrips, plannedTrips),
+    assumptions?.capacity ? count(routes.filter((route) => roomIfCrowded(route, assumptions.capacity)).length) : "-",
+  ]);
+  const headings = ["budget", "vehicles", "lines", "journey with waits", "without", "covered", "crowded lines"];
+  const notes = new Set(plans.flatMap(({ note }) => note ?? []));
+  return [...demandLines(plans[0]!, chosen), "", ...table([headings, ...rows], "rrrrrrr", bold), ...notes];
+}
+
 function demandLines(plan: AnyPlan, chosen: Chosen): string[] {
   const { unknown, outside, isolated, sameZone, planned } = plan.funnel;
   const scope = [AREA_TITLES.get(plan.area) ?? plan.area, ...chosen].filter(Boolean).join(", ");
@@ -92,12 +105,12 @@ function proofOf({ proved, gap }: AnyPlan): string {
 
 function routeLines({ routes, plannedTrips, twoWay, assumptions }: AnyPlan, index: number): string[] {
   const route = routes[index]!;
-  const { minutes, coverageCount, addedTrips } = route;
+  const { coverageCount, addedTrips } = route;
   const names = route.names.map(printable);
   const size = [
     `${names.length} stops`,
     ...("metres" in route ? [kilometres(route.metres)] : []),
-    `${minutes!.toFixed(1)} min`,
+    `${route.minutes!.toFixed(1)} min`,
   ];
   const tripsSoFar = routes.slice(0, index + 1).reduce<number>((trips, earlier) => trips + earlier.addedTrips, 0);
   const details = [

@@ -116,7 +116,10 @@ function inRows(headings: string[], values: string[]): string[] {
 async function routeLines(results: Results): Promise<string[]> {
   const plans = await results(topics.routes);
   const { defaultArea, plannedBoroughs } = results.city;
-  const rows = (defaultArea === WHOLE_CITY ? [WHOLE_CITY] : plannedBoroughs).flatMap((area) => {
+  const areas = defaultArea === WHOLE_CITY ? [WHOLE_CITY] : plannedBoroughs;
+  const notices = areas.flatMap((area) => plans.get(planKey({ area, method: "top" }))?.notices ?? []);
+  const warnings = notices.flatMap((notice) => sentenceLines(`Warning: ${notice}`));
+  const rows = areas.flatMap((area) => {
     const [top, optimal] = (["top", "optimal"] as const).map((method) => plans.get(planKey({ area, method })));
     const best = optimal?.routes[0] ?? top?.routes[0];
     if (!top || !best) return [];
@@ -126,9 +129,10 @@ async function routeLines(results: Results): Promise<string[]> {
     );
     return [[area, count(top.plannedTrips), ...shares, `${best.names[0]} → ${best.names.at(-1)}`]];
   });
-  if (rows.length === 0) return [];
+  if (rows.length === 0) return warnings.length > 0 ? [bold("Routes"), ...warnings] : [];
   return [
     `${bold("Routes")}: the share of trips that ten routes cover, ranked alone (top) or chosen together (optimal)`,
     ...indented(aligned([["", "trips", "top", "optimal", "best route"], ...rows], "lrrrl")),
+    ...warnings,
   ];
 }

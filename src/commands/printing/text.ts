@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import picocolors from "picocolors";
 
-export { count, counted } from "../../results/counts.ts";
+export { count, counted } from "../../messages/counts.ts";
 
 export const { bold, dim } = picocolors.createColors(Boolean(process.stdout.isTTY) && !process.env.NO_COLOR);
 

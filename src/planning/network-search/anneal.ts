@@ -3,7 +3,7 @@ import { acceptanceThreshold, SEED } from "../annealing.ts";
 import { JourneyTable } from "./journey-table.ts";
 import { Moves, type StopLimits } from "./moves.ts";
 import type { Problem } from "./problem.ts";
-import type { Stops } from "./rides.ts";
+import { type Line, NO_LINE, type Stops } from "./rides.ts";
 
 /** Each starting line is the best of several random ones: one for every thousand steps per line, up to this many. */
 const MOST_START_DRAWS = 30;
@@ -14,7 +14,7 @@ const [INNER_BELOW, ENDS_BELOW, TAILS_BELOW] = [0.55, 0.89, 0.998];
 /** The first temperature for one line, as a share of one stop's part of the cost. */
 const HOT = 0.55;
 const DRAWS_PER_MOVE = 50;
-const STEPS_PER_REPORT = 50;
+export const STEPS_PER_REPORT = 50;
 
 export interface Search extends StopLimits {
   k: number;
@@ -22,6 +22,12 @@ export interface Search extends StopLimits {
   /** Is told the share of the steps that are done, and the least cost so far. */
   onProgress(done: number, cost: number): void;
 }
+
+const withoutWait = (stops: Stops): Line => ({ stops, headwayMinutes: 0 });
+
+/** A network of few lines has deeper local minima, so it starts hotter. */
+export const firstTemperatureOf = ({ leastCost, size }: Problem, k: number, maxStops: number) =>
+  ((leastCost / (k * Math.min(maxStops, size))) * HOT) / Math.sqrt(k);
 
 /** Simulated annealing. Gives the best lines that it met, or none if it could draw no line that is long enough. */
 export function anneal(problem: Problem, search: Search): readonly Stops[] {
@@ -31,8 +37,7 @@ export function anneal(problem: Problem, search: Search): readonly Stops[] {
   const journeys = new JourneyTable(problem, k);
   if (!drawStart(journeys, moves, Math.min(MOST_START_DRAWS, steps / k / 1000))) return [];
 
-  // A network of few lines has deeper local minima, so it starts hotter.
-  const hot = ((problem.leastCost / (k * Math.min(maxStops, problem.size))) * HOT) / Math.sqrt(k);
+  const hot = firstTemperatureOf(problem, k, maxStops);
   let [best, leastCost] = [[...journeys.lines], journeys.cost];
   for (let step = 0; step < steps && leastCost > problem.leastCost; step++) {
     if (step % STEPS_PER_REPORT === 0) onProgress(step / steps, leastCost);
@@ -41,22 +46,30 @@ export function anneal(problem: Problem, search: Search): readonly Stops[] {
       move && journeys.tryMove(move.indexes, move.drafts, acceptanceThreshold(hot * (1 - step / steps), random));
     if (isKept && journeys.cost < leastCost) [best, leastCost] = [[...journeys.lines], journeys.cost];
   }
-  return best;
+  return best.map(({ stops }) => stops);
 }
 
-/** Most draws break a rule, and some kinds more often than others. Drawing again keeps the kinds in their shares. */
-function drawMove(lines: readonly Stops[], moves: Moves, kind: number) {
+/**
+ * Each draft has the headway of the line that it replaces. Most draws break a rule, and some kinds more often than
+ * others. Drawing again keeps the kinds in their shares.
+ */
+export function drawMove(lines: readonly Line[], moves: Moves, kind: number) {
+  const moveOf = (indexes: number[], drafts: Stops[]) => ({
+    indexes,
+    drafts: drafts.map((stops, nth) => ({ stops, headwayMinutes: lines[indexes[nth]!]!.headwayMinutes })),
+  });
   for (let draw = 0; draw < DRAWS_PER_MOVE; draw++) {
     const index = moves.below(lines.length);
-    const line = lines[index]!;
+    const line = lines[index]!.stops;
+    if (line.length === 0) continue;
     if (kind >= ENDS_BELOW && kind < TAILS_BELOW) {
       const other = moves.below(lines.length);
-      const drafts = other === index ? undefined : moves.exchangeTails(line, lines[other]!);
-      if (drafts) return { indexes: [index, other], drafts };
+      const drafts = other === index ? undefined : moves.exchangeTails(line, lines[other]!.stops);
+      if (drafts) return moveOf([index, other], drafts);
     } else {
       const draft =
         kind < INNER_BELOW ? moves.replaceInner(line) : kind < ENDS_BELOW ? moves.changeEnds(line) : moves.newLine();
-      if (draft) return { indexes: [index], drafts: [draft] };
+      if (draft) return moveOf([index], [draft]);
     }
   }
   return undefined;
@@ -64,10 +77,10 @@ function drawMove(lines: readonly Stops[], moves: Moves, kind: number) {
 
 function drawStart(journeys: JourneyTable, moves: Moves, draws: number): boolean {
   for (const index of journeys.lines.keys()) {
-    const isMissing = () => journeys.lines[index]!.length === 0;
+    const isMissing = () => journeys.lines[index] === NO_LINE;
     for (let draw = 0; draw < (isMissing() ? MAX_DRAWS : draws); draw++) {
       const line = moves.newLine();
-      if (line) journeys.tryMove([index], [line], isMissing() ? Infinity : 0);
+      if (line) journeys.tryMove([index], [withoutWait(line)], isMissing() ? Infinity : 0);
     }
     if (isMissing() && index === 0) return false;
     if (isMissing()) journeys.tryMove([index], [journeys.lines[0]!], Infinity);
@@ -76,18 +89,18 @@ function drawStart(journeys: JourneyTable, moves: Moves, draws: number): boolean
 }
 
 /**
- * Trims the end stops that make no journey quicker, since each would cost vehicles. `idleLines` counts the lines that
- * could be removed without making any journey slower.
+ * For a graph without walking, whose plan keeps all its lines. Trims the end stops that make no journey quicker, since
+ * each would cost vehicles. `idleLines` counts the lines that could be removed without making any journey slower.
  */
 export function trimIdleEnds(problem: Problem, lines: readonly Stops[], minStops: number) {
   const journeys = new JourneyTable(problem, lines.length);
-  for (const [index, line] of lines.entries()) journeys.tryMove([index], [line], Infinity);
+  for (const [index, line] of lines.entries()) journeys.tryMove([index], [withoutWait(line)], Infinity);
   for (const index of lines.keys()) {
     for (const shorten of [(line: Stops) => line.slice(1), (line: Stops) => line.slice(0, -1)]) {
-      for (let line = journeys.lines[index]!; line.length > minStops; line = journeys.lines[index]!)
-        if (!journeys.tryMove([index], [shorten(line)], 0)) break;
+      for (let line = journeys.lines[index]!.stops; line.length > minStops; line = journeys.lines[index]!.stops)
+        if (!journeys.tryMove([index], [withoutWait(shorten(line))], 0)) break;
     }
   }
-  const trimmed = [...journeys.lines];
-  return { trimmed, idleLines: trimmed.filter((_, index) => journeys.tryMove([index], [[]], 0)).length };
+  const trimmed = journeys.lines.map(({ stops }) => stops);
+  return { trimmed, idleLines: trimmed.filter((_, index) => journeys.tryMove([index], [NO_LINE], 0)).length };
 }

@@ -1,5 +1,5 @@
 import { NO_WAY, type Problem } from "./problem.ts";
-import { Rides, type Stops } from "./rides.ts";
+import { type Line, Rides } from "./rides.ts";
 import { Transfers } from "./transfers.ts";
 import { UndoableTable } from "./undoable-table.ts";
 
@@ -52,12 +52,12 @@ export class JourneyTable {
     }
   }
 
-  get lines(): readonly Stops[] {
+  get lines(): readonly Line[] {
     return this.#rides.lines;
   }
 
   /** Puts the drafts in place of the lines with these indexes, unless that raises the cost by over `maxCostRise`. */
-  tryMove(indexes: readonly number[], drafts: readonly Stops[], maxCostRise: number): boolean {
+  tryMove(indexes: readonly number[], drafts: readonly Line[], maxCostRise: number): boolean {
     const replaced = this.#rides.propose(indexes, drafts);
     this.#transfers.findJunctions();
     const costBefore = this.cost;

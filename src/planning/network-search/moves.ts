@@ -83,9 +83,9 @@ export class Moves {
   }
 
   /** The quickest line for a random trip, grown to the most stops where there is room. */
-  newLine(): Stops | undefined {
+  newLine(maxStops = this.limits.maxStops): Stops | undefined {
     const { size, neighbours, linkSeconds, leastSeconds } = this.problem;
-    const { minStops, maxStops } = this.limits;
+    const { minStops } = this.limits;
     const pair = this.#drawPair(this.random);
     const [draft, last] = [[Math.floor(pair / size)], pair % size];
     for (let stop = draft[0]!; stop !== last && draft.length < maxStops; draft.push(stop)) {

@@ -1,7 +1,18 @@
+import { waitSecondsOf } from "../service.ts";
 import { TRANSFER_SECONDS } from "../travel-times.ts";
 import { NO_WAY, type Problem } from "./problem.ts";
 
 export type Stops = readonly number[];
+
+export interface Line {
+  stops: Stops;
+  /** 0 where waiting is free. */
+  headwayMinutes: number;
+}
+
+export const NO_LINE: Line = { stops: [], headwayMinutes: 0 };
+
+const boardingSecondsOf = ({ headwayMinutes }: Line) => TRANSFER_SECONDS + waitSecondsOf(headwayMinutes);
 
 /** Pairs of stops, each with the time of its quickest ride before and after a move. One list serves every move. */
 class RideChanges {
@@ -22,7 +33,7 @@ class RideChanges {
 
 /** The lines, and the quickest ride without a transfer for each pair of stops. A move is proposed, then kept or dropped. */
 export class Rides {
-  readonly lines: Stops[];
+  readonly lines: Line[];
   /** By pair. `JourneyTable` writes a proposal's changes here as it takes them in. */
   readonly seconds: Int32Array;
   /** What the proposal does to `seconds`. */
@@ -42,7 +53,7 @@ export class Rides {
   readonly #sharedFrom: Int32Array;
 
   constructor({ size, linkSeconds }: Problem, lineCount: number) {
-    this.lines = Array.from({ length: lineCount }, () => []);
+    this.lines = Array.from({ length: lineCount }, () => NO_LINE);
     this.seconds = new Int32Array(size * size).fill(NO_WAY);
     this.callCounts = new Int32Array(size);
     this.#size = size;
@@ -55,7 +66,7 @@ export class Rides {
   }
 
   /** Puts the drafts in place of the lines with these indexes. Gives those lines, for `replace` to put back. */
-  propose(indexes: readonly number[], drafts: readonly Stops[]): Stops[] {
+  propose(indexes: readonly number[], drafts: readonly Line[]): Line[] {
     const replaced = indexes.map((index) => this.lines[index]!);
     this.replace(indexes, drafts);
     this.quicker.length = this.slower.length = 0;
@@ -64,16 +75,16 @@ export class Rides {
     return replaced;
   }
 
-  replace(indexes: readonly number[], lines: readonly Stops[]): void {
+  replace(indexes: readonly number[], lines: readonly Line[]): void {
     const { callCounts } = this;
     const lineBits = this.#lineBits;
     const words = this.#wordsPerStop;
     for (let nth = 0; nth < indexes.length; nth++) {
       const index = indexes[nth]!;
-      const line = lines[nth]!;
+      const line = lines[nth]!.stops;
       const word = index >> 5;
       const bit = 1 << (index & 31);
-      for (const stop of this.lines[index]!) {
+      for (const stop of this.lines[index]!.stops) {
         lineBits[stop * words + word]! &= ~bit;
         callCounts[stop]!--;
       }
@@ -84,19 +95,21 @@ export class Rides {
         callCounts[stop]!++;
         this.#arrivals[index * this.#size + stop] = along[at]!;
       }
-      this.lines[index] = line;
+      this.lines[index] = lines[nth]!;
     }
   }
 
   /** Of the rides that `line` offers and `others` do not, a gained one may be quicker, and a lost one slower. */
-  #findChanges(line: Stops, others: readonly Stops[], rides: "gained" | "lost"): void {
+  #findChanges(changed: Line, others: readonly Line[], rides: "gained" | "lost"): void {
     const { seconds } = this;
+    const line = changed.stops;
     const along = this.#measure(line);
-    const sharedFrom = this.#findShared(line, others);
+    const sharedFrom = this.#findShared(changed, others);
+    const boardingSeconds = boardingSecondsOf(changed);
     for (let off = 1; off < line.length; off++) {
       const to = line[off]!;
       const row = to * this.#size;
-      const arrival = along[off]! + TRANSFER_SECONDS;
+      const arrival = along[off]! + boardingSeconds;
       for (let on = sharedFrom[off]! - 1; on >= 0; on--) {
         const from = line[on]!;
         const ride = arrival - along[on]!;
@@ -119,13 +132,14 @@ export class Rides {
   }
 
   /**
-   * For each stop, the start of the longest stretch that ends there and that one of `others` also runs. Rides within
-   * such a stretch do not change, so callers skip them.
+   * For each stop, the start of the longest stretch that ends there and that one of `others` also runs, as often.
+   * Rides within such a stretch do not change, so callers skip them.
    */
-  #findShared(line: Stops, others: readonly Stops[]): Int32Array {
+  #findShared({ stops: line, headwayMinutes }: Line, others: readonly Line[]): Int32Array {
     const sharedFrom = this.#sharedFrom;
     for (let at = 0; at < line.length; at++) sharedFrom[at] = at;
-    for (const other of others) {
+    for (const { stops: other, headwayMinutes: otherHeadway } of others) {
+      if (otherHeadway !== headwayMinutes) continue;
       for (let at = 0, start = 0, position = -1; at < line.length; at++) {
         const stop = line[at]!;
         if (position >= 0 && position + 1 < other.length && other[position + 1] === stop) position++;
@@ -147,8 +161,10 @@ export class Rides {
     let least = NO_WAY;
     for (let word = 0; word < words; word++) {
       for (let bits = lineBits[from * words + word]! & lineBits[to * words + word]!; bits !== 0; bits &= bits - 1) {
-        const row = (32 * word + 31 - Math.clz32(bits & -bits)) * this.#size;
-        least = Math.min(least, Math.abs(arrivals[row + from]! - arrivals[row + to]!) + TRANSFER_SECONDS);
+        const index = 32 * word + 31 - Math.clz32(bits & -bits);
+        const row = index * this.#size;
+        const ride = Math.abs(arrivals[row + from]! - arrivals[row + to]!);
+        least = Math.min(least, ride + boardingSecondsOf(this.lines[index]!));
       }
     }
     return least;

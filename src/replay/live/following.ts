@@ -19,8 +19,8 @@ import {
 import type { PackedRecord } from "../../engine/runtime/packed-records.ts";
 import { Restarts } from "../../engine/runtime/restarts.ts";
 import { waitFor } from "../../engine/runtime/waiting.ts";
+import { count } from "../../messages/counts.ts";
 import type { Namespace } from "../../namespace/namespace.ts";
-import { count } from "../../results/counts.ts";
 import type { Learned } from "../../sources/live/object-reader.ts";
 import type { RecordTools } from "../../sources/live/records.ts";
 import { LiveBatch } from "./batch.ts";
