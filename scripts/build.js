@@ -67,6 +67,7 @@ for (const path of readdirSync("dist", { recursive: true }).map((name) => join("
 await (await import("esbuild")).build({
   entryPoints: ["src/web/main.tsx", "src/web/index.html", "src/web/icon.svg"],
   loader: { ".html": "copy", ".svg": "copy" },
+  alias: { "csv-stringify/sync": "csv-stringify/browser/esm/sync" },
   outdir: "dist/web",
   bundle: true,
   minify: true,

@@ -1,6 +1,7 @@
 // Node also takes names that no other program knows, such as "BST" for Dhaka. So names are checked against IANA's own list.
 
 import { lazyPackage } from "../basics/lazy-package.ts";
+import type { City } from "./city.ts";
 
 /** A zone that is only another name has that of its target. */
 const database = lazyPackage<{ zones: Record<string, string | unknown[]> }>("tzdata");
@@ -18,3 +19,6 @@ export function canonicalZoneName(timeZone: string): string {
   // Node keeps old spellings, such as Asia/Calcutta. IANA's other links, such as from Oslo to Berlin, are not followed.
   return typeof target === "string" && nameInNode(target) === name ? target : name;
 }
+
+/** For what goes to other programs. */
+export const withCanonicalZone = (city: City): City => ({ ...city, timeZone: canonicalZoneName(city.timeZone) });

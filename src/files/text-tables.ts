@@ -1,8 +1,6 @@
-// Writes the tables and JSON of an export.
+// Writes the tables and JSON of an export, and the dashboard's downloads.
 
-import { lazyPackage } from "../basics/lazy-package.ts";
-
-const csvWriter = lazyPackage<typeof import("csv-stringify/sync")>("csv-stringify/sync");
+import { stringify } from "csv-stringify/sync";
 
 export type Cell = string | number | null;
 
@@ -51,7 +49,7 @@ export async function* csvOf({ columns, rows }: DataTable): AsyncGenerator<strin
 }
 
 function csvLines(rows: (readonly Cell[])[]): string {
-  return csvWriter().stringify(
+  return stringify(
     rows.map((row) => row.map(inertCell)),
     { quoted_match: /\r/ },
   );

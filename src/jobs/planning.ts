@@ -1,5 +1,6 @@
 // The work of `hailstream routes`.
 
+import { withCanonicalZone } from "../cities/time-zone-names.ts";
 import { json } from "../files/text-tables.ts";
 import { type Files, writeFiles } from "../files/write.ts";
 import { chosenBy } from "../messages/choices.ts";
@@ -105,7 +106,7 @@ export async function planForCity(
     for (const plan of all) {
       const feed = `${planFolder(city, plan)}/${plan.method}.gtfs.zip`;
       // Without headways there is no feed, and one left by an earlier plan must not be mistaken for it.
-      files[feed] = plan.vehicles === undefined ? undefined : planGtfs(city, plan, daypart);
+      files[feed] = plan.vehicles === undefined ? undefined : planGtfs(withCanonicalZone(city), plan, daypart);
     }
     await writeFiles(out, files);
     if (!trips.perHour && !vehicles) reporter.info("No GTFS feed is written, since headways need --hours.");

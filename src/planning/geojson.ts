@@ -2,6 +2,7 @@ import type { Feature, FeatureCollection, LineString } from "geojson";
 import type { City } from "../cities/city.ts";
 import { zoneById } from "../cities/places.ts";
 import type { Zone } from "../cities/zones/gazetteer.ts";
+import { describeChoices } from "./choices.ts";
 import type { Plan } from "./plan-types.ts";
 
 /** One line for each route, through its zones' centres. Properties are flat, since a GIS shows no lists or objects. */
@@ -24,6 +25,7 @@ export function planGeoJson(city: City, plan: Plan): FeatureCollection<LineStrin
       peakRidersPerHour: route.peakRidersPerHour,
       headwayMinutes: route.headwayMinutes,
       vehicles: route.vehicles,
+      choices: describeChoices(plan),
     };
     const coordinates = zones.map((id) => centreOfZone(zoneById(city, id)!));
     return { type: "Feature", id: index + 1, properties, geometry: { type: "LineString", coordinates } };

@@ -3,10 +3,10 @@
 import { strToU8, zipSync } from "fflate";
 import type { City } from "../cities/city.ts";
 import { zoneById } from "../cities/places.ts";
-import { canonicalZoneName } from "../cities/time-zone-names.ts";
 import { type Cell, csv } from "../files/text-tables.ts";
 import { type Daypart, weekHoursOf } from "../trips/dayparts.ts";
 import { describeArea } from "./areas.ts";
+import { describeChoices } from "./choices.ts";
 import { centreOfZone } from "./geojson.ts";
 import type { NamedRoute, Plan } from "./plan-types.ts";
 
@@ -19,7 +19,10 @@ const FILE_TIME = new Date(2000, 0, 1);
 /** A feed must give an address, and a plan has none. */
 const PLACEHOLDER_URL = "https://example.org/";
 
-/** The plan must have headways. Each route gets one trip for each direction, which `frequencies.txt` repeats. */
+/**
+ * Each route gets one trip for each direction, which `frequencies.txt` repeats. The plan must have headways, and the city
+ * must have passed `withCanonicalZone`.
+ */
 export function planGtfs(city: City, plan: Plan, daypart: Daypart | undefined): Uint8Array {
   const service = daypart ?? "always";
   const { days, periods } = timetableOf(daypart);
@@ -37,13 +40,10 @@ export function planGtfs(city: City, plan: Plan, daypart: Daypart | undefined): 
   const positionOf = (id: number) => centreOfZone(zoneById(city, id)!).reverse();
 
   const tables: Record<string, [string, Cell[][]]> = {
-    agency: [
-      "agency_id,agency_name,agency_url,agency_timezone",
-      [[1, name, PLACEHOLDER_URL, canonicalZoneName(city.timeZone)]],
-    ],
+    agency: ["agency_id,agency_name,agency_url,agency_timezone", [[1, name, PLACEHOLDER_URL, city.timeZone]]],
     feed_info: [
-      "feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date",
-      [["hailstream", PLACEHOLDER_URL, "en", FIRST_DATE, LAST_DATE]],
+      "feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date,feed_version",
+      [["hailstream", PLACEHOLDER_URL, "en", FIRST_DATE, LAST_DATE, oneLine(describeChoices(plan))]],
     ],
     calendar: [`service_id,${WEEKDAYS},start_date,end_date`, [[service, ...days, FIRST_DATE, LAST_DATE]]],
     stops: [

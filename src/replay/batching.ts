@@ -55,7 +55,7 @@ export interface BatchingOptions {
 /** The records of one commit, and the position after them. */
 export interface PendingCommit {
   batches: Batch[];
-  position: ReplayPosition;
+  position: ReplayPosition & Pick<Replay, "expectedTrips">;
 }
 
 /** A replay's trips from a position on. The last commit says that it is finished. */
@@ -82,7 +82,11 @@ export async function* pendingCommits(
     takenAtMs = performance.now();
     if (pacer.clock !== undefined) clock = pacer.clock * 1000;
     if (!options.records) endBlocks(outbox, options.settings.partitions, !finished || options.hasMoreToCome);
-    return { batches: outbox.take(), position: { leg: run, legTrips: runTrips, sentTrips, clock, finished } };
+    const expectedTrips = finished
+      ? sentTrips
+      : sentTrips - runTrips + expectedTripsOf(runs[run]!, runs.slice(run + 1));
+    const position = { leg: run, legTrips: runTrips, sentTrips, expectedTrips, clock, finished };
+    return { batches: outbox.take(), position };
   }
 
   for (; run < runs.length; run++, runTrips = 0) {
@@ -107,6 +111,12 @@ export async function* pendingCommits(
     await runs[run]!.assertUnchanged();
   }
   yield takeCommit(true);
+}
+
+/** Of a run that has begun, and the later ones. Rows that are still unread are taken to be of the chosen days as often as its own were. */
+function expectedTripsOf({ rows }: SortedRun, later: SortedRun[]): number {
+  const allRows = later.reduce((sum, run) => sum + run.rows.estimated, Math.max(rows.estimated, rows.read));
+  return Math.round((allRows * rows.chosen) / rows.read);
 }
 
 /** Gives a function that puts part of a block in the outbox, with each driver's trips in one partition. */

@@ -123,8 +123,7 @@ async function commitAll(
     ({ finished } = position);
     await waitForRoom(namespace, signal);
 
-    const expectedTrips = finished ? position.sentTrips : Math.max(replay.expectedTrips, position.sentTrips);
-    const progress = { ...replay, ...position, expectedTrips, updatedAt: Date.now() };
+    const progress = { ...replay, ...position, updatedAt: Date.now() };
     const outbox = new Outbox(namespace);
     outbox.emit(topics.replays, progress, { key: replay.id });
     await writer.commit({ batches: [...batches.map(withBuffers), ...outbox.take()] });

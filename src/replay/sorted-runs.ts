@@ -25,9 +25,13 @@ import { sortedBlocks } from "./sorting/sorted-blocks.ts";
 /** A file, or several files sorted together. Its trips always come in the same order, so a count is a position. */
 export interface SortedRun {
   blocks(signal: AbortSignal): AsyncIterable<TripBlock>;
+  /** Of its files: the rows that they seem to have, those read so far, and those of the chosen days among them. */
+  rows: RowCounts;
   /** Throws if the blocks so far may have come from a file that has changed. */
   assertUnchanged(): Promise<void>;
 }
+
+type RowCounts = Record<"estimated" | "read" | "chosen", number>;
 
 export interface SortingOptions {
   city: City;
@@ -54,7 +58,7 @@ export function sortedRunsOf(
   const { idleBy, rules } = settings;
   const findsDuplicates = rules.includes("duplicate");
 
-  async function* inFileOrder(runFiles: TripFile[], dictionaries: Dictionaries, signal: AbortSignal) {
+  async function* inFileOrder(runFiles: TripFile[], dictionaries: Dictionaries, rows: RowCounts, signal: AbortSignal) {
     for (const file of runFiles) {
       const period = periodOf(city, file);
       const bounds = rules.includes("total-outlier") ? await totalBoundsOf(city, file) : undefined;
@@ -62,7 +66,9 @@ export function sortedRunsOf(
       const watches = [watchUnreadable(file.name, reporter), watchMissingFields(city, file, reporter)];
       for await (const block of file.blocks(dictionaries, extras)) {
         signal.throwIfAborted();
+        rows.read += block.length;
         keepDays?.(block);
+        rows.chosen += block.length;
         block.writable("source").fill(sourceNumbers.get(file.hash) ?? 0, 0, block.length);
         for (const watch of watches) watch.look(block);
         markOutsidePeriod(block, period);
@@ -72,6 +78,7 @@ export function sortedRunsOf(
       if (runFiles.length > 1) await file.assertUnchanged();
       for (const watch of watches) watch.report();
     }
+    rows.estimated = rows.read;
   }
 
   function runOf(runFiles: TripFile[]): SortedRun {
@@ -79,12 +86,14 @@ export function sortedRunsOf(
     const columns = [...COLUMNS, ...extras].filter(
       (column) => column === "source" || runFiles.some((file) => file.columns.includes(column)),
     );
+    const rows = { estimated: runFiles.reduce((sum, file) => sum + file.rows, 0), read: 0, chosen: 0 };
     return {
+      rows,
       // Several files are all read before the first block. Each is checked then, and not again at every commit.
       assertUnchanged: runFiles.length > 1 ? async () => {} : runFiles[0]!.assertUnchanged,
       async *blocks(signal) {
         const dictionaries = emptyDictionaries();
-        const unsorted = inFileOrder(runFiles, dictionaries, signal);
+        const unsorted = inFileOrder(runFiles, dictionaries, rows, signal);
         const rejections = watchRejections(city, rules, locate, reporter);
         const markDuplicates = findsDuplicates ? duplicateMarker() : undefined;
         const sorting = orderBy && { columns, dictionaries, keys: orderBy, spillPath: workspace.newFilePath() };

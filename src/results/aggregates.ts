@@ -13,12 +13,13 @@ import type { AggregateRow, AggregateStatus } from "../../topologies/records.ts"
 import type { City } from "../cities/city.ts";
 import { boroughOfZone } from "../cities/places.ts";
 import { formatInstant, WINDOW_START } from "../engine/cubes/windows.ts";
+import type { KeyRange } from "../engine/runtime/spilling-map.ts";
 import { byCells, type Cell, type ColumnType, type DataTable } from "../files/text-tables.ts";
 import { counted } from "../messages/counts.ts";
 import { InputError } from "../messages/errors.ts";
+import { isWithin, parseMonths } from "../trips/month-ranges.ts";
 import { typeOfDimension } from "../trips/statistics/views.ts";
 import { totalsOf } from "./aggregate-totals.ts";
-import { isWithin, parseMonths } from "./month-ranges.ts";
 import { mapPieces } from "./row-pieces.ts";
 import { type Paging, type SortedPage, sortedPage } from "./sorted-page.ts";
 import { type Results, valuesOf } from "./source.ts";
@@ -32,6 +33,8 @@ export interface StatsQuery {
   /** For an aggregate with windows: a span before its clock, such as 30m. */
   last?: string;
   months?: string;
+  /** For an aggregate: the one key column to add its rows up by. */
+  by?: string;
 }
 
 const WHOLE_NUMBER = /^-?\d{1,15}$/;
@@ -92,15 +95,24 @@ export async function readAggregate(
   query: StatsQuery & Paging = {},
 ): Promise<AggregateTable> {
   const measureColumns = measureColumnsOf(status);
-  const keyColumns = keyColumnsOf(status).filter((name) => query.last === undefined || name !== WINDOW_START);
-  const [isWanted, order] = [
-    filterOf(results.city, status, query),
-    orderOf(status.name, keyColumns, measureColumns, query.sort),
-  ];
+  const { last, by, signal } = query;
+  const allKeys = keyColumnsOf(status);
+  const splitBy = allKeys.filter((name) => last === undefined || name !== WINDOW_START);
+  if (by !== undefined && !splitBy.includes(by))
+    throw new InputError(
+      `The aggregate ${status.name} has no column "${by}" to add up by: choose from ${splitBy.join(", ")}.`,
+    );
+  const keyColumns = by === undefined ? splitBy : [by];
+  const isWanted = filterOf(results.city, status, query);
+  const order = orderOf(status.name, keyColumns, measureColumns, query.sort);
+  const range = last === undefined ? {} : lastWindows(status, last);
+  const groupsOf = (keys: AggregateRow) =>
+    isWanted(keys) ? [Object.fromEntries(keyColumns.map((name) => [name, keys[name]!]))] : [];
   const pieces =
-    query.last === undefined ? results.scan(topicOf(status)) : lastWindows(results, status, query.last, query.signal);
-  const wanted = mapPieces(pieces, (rows) => rows.filter(isWanted));
-  return { keyColumns, measureColumns, ...(await sortedPage(wanted, order, query)) };
+    keyColumns.length < allKeys.length
+      ? totalsOf(results, status, { range, groupsOf, signal })
+      : mapPieces(results.scan(topicOf(status)), (rows) => rows.filter(isWanted));
+  return { keyColumns, measureColumns, ...(await sortedPage(pieces, order, query)) };
 }
 
 /** The column that shows a row's month, if there is one. */
@@ -156,9 +168,8 @@ function orderOf(
   };
 }
 
-/** The windows of a span before the clock, added up. */
-async function* lastWindows(results: Results, status: AggregateStatus, last: string, signal?: AbortSignal) {
-  const { name, window, clock } = status;
+/** The keys of the windows in a span before the clock. */
+function lastWindows({ name, window, clock }: AggregateStatus, last: string): KeyRange {
   if (!window)
     throw new InputError(`The aggregate ${name} has no windows, so it has no last minutes: give it a window.`);
   const minutes = minutesOf(last, window);
@@ -167,9 +178,8 @@ async function* lastWindows(results: Results, status: AggregateStatus, last: str
       `The aggregate ${name} has no last "${last}": give whole windows, from ${window.minutes}m to ${window.keepHours}h.`,
     );
   }
-  if (clock === null) return;
-  const range = { gte: windowPrefixOf(clock - minutes * 60_000), lt: windowPrefixOf(clock) };
-  yield* totalsOf(results, status, { range, groupsOf: ({ [WINDOW_START]: _, ...keys }) => [keys], signal });
+  if (clock === null) return { lt: "" };
+  return { gte: windowPrefixOf(clock - minutes * 60_000), lt: windowPrefixOf(clock) };
 }
 
 export function typeOfColumn(status: AggregateStatus, column: string): ColumnType {

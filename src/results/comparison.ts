@@ -2,19 +2,21 @@
 
 import { VIEW_SUMS } from "../../topologies/cubes/completeness.ts";
 import { topics } from "../../topologies/topics.ts";
+import { groupBy } from "../basics/grouped-by.ts";
 import { mapValues } from "../basics/map-values.ts";
 import { placeOfZone, zoneName } from "../cities/places.ts";
 import { keysUnder } from "../engine/runtime/spilling-map.ts";
 import { csv, decimal } from "../files/text-tables.ts";
 import type { Files } from "../files/write.ts";
+import { count, counted } from "../messages/counts.ts";
 import { InputError } from "../messages/errors.ts";
 import { oneWayRoutes } from "../planning/coverage.ts";
 import { type ChosenTrips, pairIndexOfZones } from "../planning/demand.ts";
 import type { NamedRoute, Plan } from "../planning/plan-types.ts";
 import { whyTooLarge } from "../planning/sizes.ts";
+import { formatMonths, STRAY_SHARE } from "../trips/month-ranges.ts";
 import { MEASURES, type TripSums } from "../trips/statistics/measures.ts";
 import { dayCounter } from "./days.ts";
-import { formatMonths } from "./month-ranges.ts";
 import { readTrips, withNames } from "./pairs.ts";
 import { type Results, valuesOf } from "./source.ts";
 import { spanOfMonths } from "./spans.ts";
@@ -116,8 +118,26 @@ export async function compareMonths(
       afterBestShare: shareOf(best!.coveredTrips, best!),
       ...(tooLarge && { note: tooLarge }),
     },
-    notices: [...new Set([...before.notices, ...after.notices])],
+    notices: [
+      ...new Set([...before.notices, ...after.notices]),
+      ...lopsided(before, after),
+      ...lopsided(after, before),
+    ],
   };
+}
+
+type ReadSide = Awaited<ReturnType<typeof readSide>>;
+
+/** Warns of each service that one side has and the other all but lacks, since that looks like a change in demand. */
+function lopsided(side: ReadSide, other: ReadSide): string[] {
+  const [these, those] = [formatMonths(side.figures.months), formatMonths(other.figures.months)];
+  return [...other.tripsByService].flatMap(([service, otherTrips]) => {
+    const trips = side.tripsByService.get(service) ?? 0;
+    if (trips / side.figures.months.length >= (STRAY_SHARE * otherTrips) / other.figures.months.length) return [];
+    return trips === 0
+      ? `There are ${service} trips in ${those} and none in ${these}, which shows as a change: replay those too, or choose one service.`
+      : `There are only ${counted(trips, `${service} trip`)} in ${these}, against ${count(otherTrips)} in ${those}. They may be strays from another month's file, and no change in demand.`;
+  });
 }
 
 /** Rounded, since a zone's trips a day are a sum of fractions, whose error must not look like a change. */
@@ -156,6 +176,12 @@ async function readSide(all: Results, text: string, service: string | undefined)
       .map(({ pickupZone, dropoffZone, breakdown }) => ({ pickupZone, dropoffZone, perDay: perDayOf(breakdown) }))
       .filter(({ perDay }) => perDay > 0)
       .sort(byZones),
+    tripsByService: new Map(
+      [...groupBy(dates, (row) => row.service)].map(([one, rows]) => [
+        one,
+        rows.reduce((sum, row) => sum + row.trips, 0),
+      ]),
+    ),
     chosen: await readTrips({ results }, { service }),
     notices,
   };

@@ -11,7 +11,7 @@ import { isInRange, type KeyRange, keysUnder } from "../engine/runtime/spilling-
 import type { Topic } from "../engine/runtime/topic.ts";
 import { addRow, newValue } from "../engine/tables/values.ts";
 import { byCells } from "../files/text-tables.ts";
-import { rangesOfMonths } from "./month-ranges.ts";
+import { rangesOfMonths } from "../trips/month-ranges.ts";
 import { type Results, valuesOf, withTopics } from "./source.ts";
 import { ZoneSums } from "./zone-sums.ts";
 

@@ -6,7 +6,7 @@ import { topics } from "../../topologies/topics.ts";
 import { formatInstant } from "../engine/cubes/windows.ts";
 import { count } from "../messages/counts.ts";
 import { InputError } from "../messages/errors.ts";
-import { formatMonths, monthsIn, parseMonths } from "./month-ranges.ts";
+import { formatMonths, monthsIn, parseMonths } from "../trips/month-ranges.ts";
 import { resultsInMonths, tripsByMonth } from "./months.ts";
 import { type Results, withTopics } from "./source.ts";
 import { formatMinutes, minutesOfLast, readClock, windowsBefore } from "./windows.ts";

@@ -7,7 +7,14 @@ import { byCells, type Cell, type DataTable } from "../files/text-tables.ts";
 import type { Files } from "../files/write.ts";
 import { InputError, UnknownNameError } from "../messages/errors.ts";
 import { MEASURE_NAMES, MEASURES, type Measure } from "../trips/statistics/measures.ts";
-import { type Dimensions, SEASONS, typeOfDimension, VIEWS, type View } from "../trips/statistics/views.ts";
+import {
+  type Dimension,
+  type Dimensions,
+  SEASONS,
+  typeOfDimension,
+  VIEWS,
+  type View,
+} from "../trips/statistics/views.ts";
 import { aggregatesOf, type StatsQuery } from "./aggregates.ts";
 import { dayCounter } from "./days.ts";
 import { inPieces } from "./row-pieces.ts";
@@ -38,7 +45,9 @@ export async function aggregateNamed(results: Results, name: string): Promise<Ag
   throw new UnknownNameError(`There is no view "${name}": choose from ${names.join(", ")}.`);
 }
 
-export function assertValidQuery(view: View, { borough, sort, last }: StatsQuery): void {
+export function assertValidQuery(view: View, { borough, sort, last, by }: StatsQuery): void {
+  if (by !== undefined)
+    throw new InputError(`The view ${view.name} cannot be added up by a column: choose another view.`);
   if (last !== undefined) throw new InputError(`The view ${view.name} has no windows, so it has no last minutes.`);
   if (borough && !view.dimensions.some((dimension) => /_(zone|borough)$/.test(dimension))) {
     throw new InputError(
@@ -68,6 +77,27 @@ export async function readView(results: Results, view: View, query: StatsQuery =
     [...(await statsOf(view.name)), ...(isDailyView(view) ? await statsOf("date") : [])],
     query,
   );
+}
+
+/** For each dimension that trips may lack, a small view that shows whether any has it. */
+const SMALL_VIEWS: Partial<Record<Dimension, [view: string, Dimension]>> = {
+  vendor: ["vendor", "vendor"],
+  base: ["base", "base"],
+  payment: ["payment-hour", "payment"],
+  pickup_borough: ["pickup-borough", "pickup_borough"],
+  pickup_zone: ["pickup-borough", "pickup_borough"],
+  dropoff_borough: ["dropoff-borough", "dropoff_borough"],
+  dropoff_zone: ["dropoff-borough", "dropoff_borough"],
+};
+
+/** Gives a test of whether a view would be empty, or show nothing but "unknown". */
+export async function blankViews(results: Results): Promise<(view: View) => boolean> {
+  const lacking = new Set<string>();
+  for (const [name, [view, dimension]] of Object.entries(SMALL_VIEWS)) {
+    const rows = await valuesOf(results, topics.tripStats, keysUnder(view));
+    if (rows.every(({ dimensions }) => /^unknown$/i.test(String(dimensions[dimension])))) lacking.add(name);
+  }
+  return ({ dimensions }) => dimensions.some((dimension) => lacking.has(dimension));
 }
 
 const isDailyView = ({ dimensions }: View) => dimensions.includes("weekday") || dimensions.includes("hour");

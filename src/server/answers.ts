@@ -84,6 +84,8 @@ const ofAggregate = {
   sums: texts.optional(),
   measures: texts.optional().describe("Percentiles, distinct counts and ratios. They cannot be added up."),
   by: listOf({ name: text, dimension: text.nullable() }).optional(),
+  windowMinutes: whole.nullish(),
+  percentiles: listOf({ name: text, at: z.array(number) }).optional(),
   notices: texts.optional(),
 };
 
@@ -103,6 +105,10 @@ export const JSON_ANSWERS: Record<string, z.ZodType> = {
       ...each("invented records finished", flag),
       ...each("files sentTrips expectedTrips leg legTrips startedAt updatedAt", whole),
       ...each("speed clock", number.nullable()),
+      sending: flag.describe("Whether it is unfinished, and has committed within ten seconds."),
+      removal: text
+        .nullable()
+        .describe("under-way while its trips are being removed, and partial once some have been."),
     }),
   ),
   "/api/boroughs": z.object({
@@ -121,7 +127,12 @@ export const JSON_ANSWERS: Record<string, z.ZodType> = {
     ...each("warning notice", text.nullable()),
   }),
   "/api/drivers/:id": z.object({ ...driver, warning: text.nullable() }),
-  "/api/stats": z.object(pageOf({ name: text, title: text, dimensions: texts, ...ofAggregate })),
+  "/api/stats": z.object(
+    pageOf({
+      ...{ name: text, title: text, dimensions: texts, ...ofAggregate },
+      blank: flag.optional().describe("For a view: no trip has a known value for one of its dimensions."),
+    }),
+  ),
   "/api/stats/:view": z.object({
     ...each("view title", text),
     dimensions: texts,

@@ -7,7 +7,7 @@ import { mapPieces } from "../results/row-pieces.ts";
 import { sortedPage } from "../results/sorted-page.ts";
 import { type Results, valuesOf } from "../results/source.ts";
 import { sumOfDrivers, utilizationOf } from "../results/utilization.ts";
-import { type Api, described, disconnectSignal, HttpError, PAGING } from "./api.ts";
+import { type Api, described, disconnectSignal, HttpError, PAGING, wholeNumber } from "./api.ts";
 import { sendJson } from "./streaming.ts";
 
 const UTILIZATION_BINS = 20;
@@ -25,6 +25,7 @@ const DRIVER_COLUMNS = [
 export function addDriverEndpoints(api: Api, { settings, city }: Namespace, results: Results): void {
   const all = described("Each driver's utilization, and its spread over all drivers", {
     search: z.string().max(200).default("").describe("Only ids that hold this text, in any case."),
+    minTrips: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(0).describe("Only those with at least this many trips."),
     sort: z.enum(DRIVER_COLUMNS).default("driver"),
     order: z.enum(["asc", "desc"]).default("asc"),
     ...PAGING,
@@ -37,7 +38,7 @@ export function addDriverEndpoints(api: Api, { settings, city }: Namespace, resu
       drivers += piece.length;
       sums = sumOfDrivers([sums, ...piece]);
       for (const { utilization } of piece) if (utilization !== null) histogram[binOf(utilization)]!++;
-      return piece.filter(({ driver }) => driver.toLowerCase().includes(search));
+      return piece.filter(({ driver, trips }) => trips >= query.minTrips && driver.toLowerCase().includes(search));
     });
     const paging = { ...query, signal: disconnectSignal(reply) };
     const { total, items } = await sortedPage(found, (driver) => rankOf(driver, query.sort, query.order), paging);
@@ -65,9 +66,9 @@ export function addDriverEndpoints(api: Api, { settings, city }: Namespace, resu
 
 const binOf = (utilization: number) => Math.min(UTILIZATION_BINS - 1, Math.floor(utilization * UTILIZATION_BINS));
 
-/** Ties go by id. */
+/** Ties go by id. An empty value comes last in either order. */
 function rankOf(driver: DriverUtilization, sort: (typeof DRIVER_COLUMNS)[number], order: "asc" | "desc"): Cell[] {
-  const value = driver[sort] ?? -1;
+  const value = driver[sort] ?? (order === "asc" ? Number.MAX_VALUE : -1);
   if (order === "asc") return [value, driver.driver];
   if (typeof value === "number") return [-value, driver.driver];
   // A text cannot be negated, but its code units can. The last cell puts a prefix after the longer ids.

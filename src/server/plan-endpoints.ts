@@ -1,4 +1,5 @@
 import type { FastifyReply } from "fastify";
+import { withCanonicalZone } from "../cities/time-zone-names.ts";
 import { areaSlug } from "../planning/areas.ts";
 import { planGeoJson } from "../planning/geojson.ts";
 import { areaOfLines, linesInArea } from "../planning/given-lines.ts";
@@ -53,7 +54,9 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
     if (format === "geojson")
       return asDownload(reply, "application/geo+json", `${name}.geojson`).send(JSON.stringify(planGeoJson(city, plan)));
     if (plan.note) throw new HttpError(400, `A feed needs routes. ${plan.note}`);
-    return asDownload(reply, "application/zip", `${name}.gtfs.zip`).send(Buffer.from(planGtfs(city, plan, daypart)));
+    return asDownload(reply, "application/zip", `${name}.gtfs.zip`).send(
+      Buffer.from(planGtfs(withCanonicalZone(city), plan, daypart)),
+    );
   }
 
   const planning = described("A plan of routes for the current frequencies", planningParameters(city));

@@ -6,6 +6,7 @@ import { byCells } from "../files/text-tables.ts";
 import { readFleet } from "../results/fleet.ts";
 import { tripsOfPair, withNames } from "../results/pairs.ts";
 import { readRejected } from "../results/rejected-table.ts";
+import { readReplays } from "../results/replays.ts";
 import { mapPieces } from "../results/row-pieces.ts";
 import { sortedPage } from "../results/sorted-page.ts";
 import { type Results, valuesOf } from "../results/source.ts";
@@ -30,10 +31,9 @@ import { sendJson } from "./streaming.ts";
 export function addResultEndpoints(api: Api, results: Results): void {
   api.get("/api/summary", described("The counts of summary.json"), () => readSummary(results));
 
-  api.get("/api/replays", described("Each replay's progress and clock, newest first", PAGING), async ({ query }) => {
-    const replays = (await valuesOf(results, topics.replays)).sort((a, b) => b.startedAt - a.startedAt);
-    return page(replays, query);
-  });
+  api.get("/api/replays", described("Each replay's progress and clock, newest first", PAGING), async ({ query }) =>
+    page(await readReplays(results), query),
+  );
 
   const boroughs = described("Trips between boroughs, and waits in each", { months: MONTHS });
   api.get("/api/boroughs", boroughs, async ({ query }) => {

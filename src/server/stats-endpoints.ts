@@ -5,7 +5,7 @@ import { csvOf, type DataTable } from "../files/text-tables.ts";
 import { aggregateData, aggregatesOf, noticesOfAggregate, readAggregate } from "../results/aggregates.ts";
 import type { Results } from "../results/source.ts";
 import { spanOf } from "../results/spans.ts";
-import { aggregateNamed, findView, readView, viewData } from "../results/stats.ts";
+import { aggregateNamed, blankViews, findView, readView, viewData } from "../results/stats.ts";
 import { VIEWS } from "../trips/statistics/views.ts";
 import { type Api, asDownload, choice, described, disconnectSignal, MONTHS, PAGING, page, statedSpan } from "./api.ts";
 import { sendJson, sendTexts } from "./streaming.ts";
@@ -19,9 +19,12 @@ export function addStatsEndpoints(api: Api, results: Results): void {
       sums: sumColumnsOf(status),
       measures: derivedColumnsOf(status),
       by: status.by,
+      windowMinutes: status.window?.minutes ?? null,
+      percentiles: status.percentiles ?? [],
       notices: noticesOfAggregate(status),
     }));
-    return page([...VIEWS, ...aggregates], { offset: 0 });
+    const isBlank = await blankViews(results);
+    return page([...VIEWS.map((view) => ({ ...view, blank: isBlank(view) })), ...aggregates], { offset: 0 });
   });
 
   const schema = {
@@ -35,6 +38,7 @@ export function addStatsEndpoints(api: Api, results: Results): void {
       months: MONTHS,
       sort: z.string().max(60).optional().describe("A measure, highest first, or a dimension."),
       last: z.string().max(10).optional().describe("For an aggregate with windows: add up this span, such as 30m."),
+      by: z.string().max(60).optional().describe("For an aggregate: add its rows up by this one column."),
       format: z.enum(["json", "csv"]).default("json"),
       ...PAGING,
     }),

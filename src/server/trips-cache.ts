@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { topics } from "../../topologies/topics.ts";
 import type { Topic } from "../engine/runtime/topic.ts";
 import { type PairFilter, readTrips } from "../results/pairs.ts";
@@ -13,9 +14,11 @@ export function cachedTripsOf(live: LiveResults) {
   async function read(query: SpanQuery & PairFilter) {
     const span = await spanOf(live.results, query);
     const trips = await readTrips(span, query);
-    // Counts only grow, so within one span their sums identify the trips.
-    const sums = [trips.demand, trips.perHour!].map((counts) => counts.reduce((sum, count) => sum + count));
-    return { span, trips, tripsKey: JSON.stringify([query.service, query.daypart, span.months, span.last, sums]) };
+    // Live trips may leave the chosen ones as they were, and a correction may change them and keep their sum.
+    const hash = createHash("sha256");
+    for (const counts of [trips.demand, trips.perHour!, ...Object.values(trips.durations ?? {})]) hash.update(counts);
+    const choice = [query.service, query.daypart, span.months, span.last];
+    return { span, trips, tripsKey: JSON.stringify([choice, hash.digest("hex")]) };
   }
 
   return async (query: SpanQuery & PairFilter) => {

@@ -36,3 +36,7 @@ export function chosen<Choice extends string | number>(
 ): Choice | undefined {
   return choices.find((choice) => String(choice) === address.get(name));
 }
+
+export function wholeNumberIn(address: URLSearchParams, name: string): number | undefined {
+  return /^[1-9]\d{0,8}$/.test(address.get(name) ?? "") ? Number(address.get(name)) : undefined;
+}

@@ -1,9 +1,11 @@
 import { useEffect, useState } from "preact/hooks";
-import { RECONNECT_MS } from "./api.ts";
+import { PROMPT_LIMIT_MS, RECONNECT_MS } from "./api.ts";
 
 /** A browser allows six connections to a server across all its windows, and polling needs most of them. */
 const STREAM_LOCKS = ["stream-1", "stream-2"];
 const SETTLE_MS = 100;
+/** A quiet stream looks like a dead one, so it is opened anew. */
+const QUIET_LIMIT_MS = 20_000;
 
 interface Live<Value> {
   values: ReadonlyMap<string, Value>;
@@ -24,12 +26,15 @@ export function useTopic<Value>(topic: string): Live<Value> {
       // A server that has restarted may hold other results, so each connection begins with none.
       const values = new Map<string, Value>();
       let [hasOpened, showTimer] = [false, 0];
+      let limitTimer = window.setTimeout(() => source.dispatchEvent(new Event("error")), PROMPT_LIMIT_MS);
       const show = () => {
         showTimer = 0;
         setLive({ values: new Map(values), connection: "open" });
       };
       const showSoon = () => {
         hasOpened = true;
+        clearTimeout(limitTimer);
+        limitTimer = window.setTimeout(() => hangUp(), QUIET_LIMIT_MS);
         if (follow) showTimer ||= window.setTimeout(show, SETTLE_MS);
       };
       source.onopen = showSoon;
@@ -43,6 +48,7 @@ export function useTopic<Value>(topic: string): Live<Value> {
         hangUp = () => {
           source.close();
           clearTimeout(showTimer);
+          clearTimeout(limitTimer);
           ended();
         };
         // A browser gives up by itself after an error status, as a proxy sends during a restart.

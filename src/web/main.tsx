@@ -1,9 +1,13 @@
 import "./main.css";
 import { render } from "preact";
 import { useEffect } from "preact/hooks";
-import type { Replay, TripCount } from "../../topologies/records.ts";
-import { change, chosen, go, queryOf, useAddress } from "./address.ts";
-import { type Page, useApi } from "./api.ts";
+import type { TripCount } from "../../topologies/records.ts";
+import type { LagReport } from "../results/monitor/lag.ts";
+import type { ReplayState } from "../results/replays.ts";
+import type { StatsRow } from "../results/stats.ts";
+import { RULES } from "../trips/rules.ts";
+import { chosen, go, queryOf, useAddress } from "./address.ts";
+import { type Page, SLOW_POLL_MS, useApi } from "./api.ts";
 import { useTopic } from "./events.ts";
 import { capitalized } from "./format.ts";
 import { useCity } from "./map/city.ts";
@@ -15,8 +19,7 @@ import { Operations } from "./pages/operations.tsx";
 import { Overview } from "./pages/overview.tsx";
 import { Routes } from "./pages/routes.tsx";
 import { Empty } from "./parts/layout.tsx";
-import { monthsChosenIn } from "./parts/months.tsx";
-import { useSystemTheme } from "./parts/system-theme.ts";
+import { useTheme } from "./parts/theme.ts";
 
 const PAGES = {
   overview: Overview,
@@ -27,25 +30,31 @@ const PAGES = {
   drivers: Drivers,
   operations: Operations,
 };
-const REPLAYS_POLL_MS = 500;
+const HEALTH_POLL_MS = 1000;
+/** What the links of the header keep of the address. */
+const KEPT_CHOICES = "theme months service area daypart last unserved vehicles lines line".split(" ");
 const PAGE_NAMES = Object.keys(PAGES) as (keyof typeof PAGES)[];
 
 function App() {
   const address = useAddress();
   const page = chosen(address, "page", PAGE_NAMES) ?? "overview";
-  const theme = chosen(address, "theme", ["light", "dark"]);
-  const systemTheme = useSystemTheme();
+  const theme = useTheme(address);
   const counts = useTopic<TripCount>("trip-counts");
-  const replays = useApi<Page<Replay>>("replays", REPLAYS_POLL_MS).data?.items;
+  const lag = useApi<LagReport>("lag", HEALTH_POLL_MS);
+  const replays = useApi<Page<ReplayState>>("replays", HEALTH_POLL_MS).data?.items;
+  const services = useApi<Page<StatsRow>>("stats/overall", SLOW_POLL_MS).data?.items ?? [];
   const city = useCity();
   useEffect(() => {
     document.title = `${capitalized(page)} · hailstream`;
-    document.documentElement.dataset.theme = theme ?? "";
-  }, [page, theme]);
+  }, [page]);
 
   const Shown = PAGES[page];
-  const months = monthsChosenIn(address);
-  const isDark = (theme ?? systemTheme) === "dark";
+  const kept = Object.fromEntries([...address].filter(([name]) => KEPT_CHOICES.includes(name)));
+  const outage = lag.error ?? ((lag.isLost || counts.connection === "lost") && "The server cannot be reached.");
+  const readTrips =
+    counts.connection === "connecting"
+      ? undefined
+      : ["accepted", ...RULES].reduce((sum, name) => sum + (counts.values.get(name)?.trips ?? 0), 0);
   return (
     <>
       <header>
@@ -54,7 +63,7 @@ function App() {
           {PAGE_NAMES.map((name) => (
             <a
               key={name}
-              href={queryOf({ page: name, months, theme })}
+              href={queryOf({ page: name, ...kept })}
               aria-current={name === page ? "page" : undefined}
               onClick={openInPlace}
             >
@@ -62,17 +71,13 @@ function App() {
             </a>
           ))}
         </nav>
-        <button type="button" onClick={() => change({ theme: isDark ? "light" : "dark" }, "replace")}>
-          {isDark ? "Light theme" : "Dark theme"}
+        <button type="button" onClick={theme.toggle}>
+          {theme.isDark ? "Light theme" : "Dark theme"}
         </button>
       </header>
-      <main>
+      <main class={outage ? "out-of-date" : undefined}>
         <div role="status">
-          {counts.connection === "lost" && (
-            <p class="notice offline">
-              The server cannot be reached. These are the last figures, and the page is reconnecting.
-            </p>
-          )}
+          {outage && <p class="notice offline">{outage} These are the last figures, and the page keeps asking.</p>}
         </div>
         {replays?.some((replay) => replay.invented) && (
           <p class="notice">
@@ -80,7 +85,15 @@ function App() {
           </p>
         )}
         {city ? (
-          <Shown address={address} city={city} replays={replays} counts={counts.values} />
+          <Shown
+            address={address}
+            city={city}
+            replays={replays}
+            counts={counts.values}
+            readTrips={readTrips}
+            lag={outage ? undefined : lag.data}
+            services={services}
+          />
         ) : (
           <Empty>Loading the city…</Empty>
         )}

@@ -1,11 +1,10 @@
-import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { strFromU8, unzipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import { planRoutes } from "../../src/index.ts";
+import { expectValidFeed } from "../support/gtfs-validator.ts";
 import { command } from "../support/in-process.ts";
-import { lacking } from "../support/lacking.ts";
 import { countInProcess } from "../support/replays.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 import { serveForTest } from "../support/serving.ts";
@@ -186,13 +185,7 @@ describe("a plan's GTFS feed", () => {
   });
 
   it("has no error in a validator that is not ours", async ({ skip }) => {
-    const validator = join(process.env.HAILSTREAM_TEST_PYTHON ?? "none", "../gtfs-validator");
-    if (!existsSync(validator)) lacking(skip, "HAILSTREAM_TEST_PYTHON to name a Python with gtfs-validator");
-    const { notices, summary } = JSON.parse(
-      execFileSync(validator, ["-i", await nightFeed(), "--stdout"], { encoding: "utf8" }),
-    );
-    expect(notices.filter(({ severity }) => severity === "ERROR")).toEqual([]);
-    expect(summary.files).toContain("frequencies.txt");
+    expectValidFeed(await nightFeed(), skip);
   });
 });
 

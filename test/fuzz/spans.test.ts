@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { InputError } from "../../src/messages/errors.ts";
-import { formatMonths, isWithin, monthsIn, parseMonths } from "../../src/results/month-ranges.ts";
 import { minutesOf, minutesOfLast } from "../../src/results/windows.ts";
+import { formatMonths, isWithin, monthsIn, parseMonths } from "../../src/trips/month-ranges.ts";
 import { editedText, editsOf, runs, unlessRefused } from "./fuzzing.ts";
 
 const YEARS = ["0999", "1000", "1001"];

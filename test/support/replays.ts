@@ -4,7 +4,7 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { Command } from "commander";
 import { parse } from "csv-parse/sync";
 import { expect } from "vitest";
-import { addLocationFlags, addSettingsFlags } from "../../src/commands/flags/common.ts";
+import { addLocationFlags, addSettingsFlags, fleetOption } from "../../src/commands/flags/common.ts";
 import { addSourceFlags, replayRequestOf } from "../../src/commands/flags/sources.ts";
 import { NEVER } from "../../src/engine/runtime/reading.ts";
 import { whileProcessing } from "../../src/jobs/processing.ts";
@@ -23,7 +23,7 @@ import { scratchFolder } from "./scratch.ts";
 /** Reads the arguments of `hailstream run`. Nothing is downloaded without `--mirror`, and never to the user's cache. */
 export function requestOf(args) {
   const command = addLocationFlags(addSettingsFlags(addSourceFlags(new Command().argument("[source...]"))));
-  const flags = command.exitOverride().parse(args, { from: "user" }).opts();
+  const flags = command.addOption(fleetOption()).exitOverride().parse(args, { from: "user" }).opts();
   const given = (name) => (command.getOptionValueSource(name) === "env" ? undefined : flags[name]);
   const own = Object.fromEntries(Object.keys(flags).map((name) => [name, given(name)]));
   const request = replayRequestOf("run", command.args, own);

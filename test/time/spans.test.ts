@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { run, updates } from "../../src/index.ts";
-import { formatMonths, monthsIn, parseMonths } from "../../src/results/month-ranges.ts";
+import { formatMonths, monthsIn, parseMonths } from "../../src/trips/month-ranges.ts";
 import { readExport } from "../support/exports.ts";
 import { command } from "../support/in-process.ts";
 import { countInProcess } from "../support/replays.ts";

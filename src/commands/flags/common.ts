@@ -14,10 +14,10 @@ import { namespaceFault } from "../../namespace/names.ts";
 import type { NamespaceRequest } from "../../namespace/opening.ts";
 import type { WantedSettings } from "../../namespace/settings.ts";
 import { DEFAULT_COMPACT_EVERY_SECONDS } from "../../planning/options.ts";
-import { parseMonths } from "../../results/month-ranges.ts";
 import { DEFAULT_URL } from "../../results/server-address.ts";
 import type { DownloadOptions } from "../../sources/downloads/downloader.ts";
 import { isOfflineByEnvironment } from "../../sources/downloads/offline.ts";
+import { parseMonths } from "../../trips/month-ranges.ts";
 import { parseRules, type Rule } from "../../trips/rules.ts";
 
 /** Kafka's protocol holds the replication factor in a signed 16-bit integer. */

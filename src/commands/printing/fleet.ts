@@ -2,7 +2,7 @@ import type { City } from "../../cities/city.ts";
 import { clockOf } from "../../cities/clock.ts";
 import { type DataTable, decimal } from "../../files/text-tables.ts";
 import type { FleetReport } from "../../results/fleet.ts";
-import { formatMonths } from "../../results/month-ranges.ts";
+import { formatMonths } from "../../trips/month-ranges.ts";
 import { bold, count, counted, percent, table } from "./text.ts";
 
 const BOUND = "This is a bound, with every trip known ahead and no breaks. It is not anyone's real idle time.";

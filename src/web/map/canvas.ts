@@ -9,10 +9,14 @@ export interface Size {
 }
 
 /** What a map tells the layers that are drawn over its zones. */
-export const Canvas = createContext<{ city: City; project: Project; size: Size } | undefined>(undefined);
+export const Canvas = createContext<{ city: City; project: Project; size: Size; isZoomed: boolean } | undefined>(
+  undefined,
+);
 
 /** For a child of a map. `at` gives the middle of a zone, in pixels. */
 export function useCanvas() {
-  const { city, project, size } = useContext(Canvas)!;
-  return { city, project, size, at: (zone: number): Point => project(city.zones.get(zone)!.middle) };
+  const canvas = useContext(Canvas)!;
+  const { city, project } = canvas;
+  const at = (zone: number): Point => project(city.zones.get(zone)!.middle);
+  return { ...canvas, at, pxPerMetre: project([1, 0])[0] - project([0, 0])[0] };
 }

@@ -1,5 +1,6 @@
 import { useMemo } from "preact/hooks";
 import type { City as About } from "../../cities/city.ts";
+import { zoneName as nameOfZone } from "../../cities/places.ts";
 import { flatMetres } from "../../cities/zones/geometry.ts";
 import { type Page, useApi } from "../api.ts";
 import { cellsOf, type Point } from "./cells.ts";
@@ -17,6 +18,8 @@ export interface MapZone
 
 export interface City extends Omit<About, "zones"> {
   zones: ReadonlyMap<number, MapZone>;
+  /** As the planner's own code takes it. */
+  about: About;
   hasOutlines: boolean;
   /** From degrees to metres east and north of the city's middle. */
   metresOf(degrees: number[]): Point;
@@ -37,7 +40,7 @@ export function useCity(): City | undefined {
       const rings = ringsByZone.get(id) ?? [standIns[index]!];
       return [id, { id, name, borough, neighbours, squareMetres, middle: metresOf(shape), rings }] as const;
     });
-    return { ...about, zones: new Map(drawn), hasOutlines: outlines.length > 0, metresOf };
+    return { ...about, about, zones: new Map(drawn), hasOutlines: outlines.length > 0, metresOf };
   }, [about, outlines]);
 }
 
@@ -56,7 +59,4 @@ function standInsOf({ zones, islands }: About, metresOf: City["metresOf"]): Poin
   );
 }
 
-export function zoneName(city: City, id: number): string {
-  const isOutside = id === city.outsideZone && id !== city.missingZone;
-  return city.zones.get(id)?.name ?? (isOutside ? "Outside the city" : "Unknown");
-}
+export const zoneName = (city: City, id: number) => nameOfZone(city.about, id);

@@ -1,12 +1,15 @@
 import { type Size, useCanvas } from "./canvas.ts";
 import type { Point } from "./cells.ts";
 
-export const CHARACTER_PX = 6.4;
-/** The corner that the buttons for zooming take. */
-export const BUTTONS = { width: 40, height: 104 };
+const CHARACTER_PX = 6.4;
+/** The corners that the buttons for zooming and the scale bar take. */
+const BUTTONS = { width: 40, height: 104 };
+const SCALE = { width: 120, height: 28 };
+/** A zone that is narrower on the screen is named only if it is asked for. */
+const LEAST_ZONE_PX = 44;
 const DOT_PX = 3;
 const SQUARE_PX = 4;
-export const ROW_PX = 14;
+const ROW_PX = 14;
 /** A leader, the thin line from a name to its place, would seem to point at any other place that is this near it. */
 const CLEARANCE_PX = 12;
 /** A name farther than this from its place is tied to it by a thin line. */
@@ -17,12 +20,17 @@ const OFFSETS = [4, 10, 16, 26, 40, 60]
   .filter(([aside, down]) => Math.hypot(aside, down) >= 10)
   .sort(([ax, ay], [bx, by]) => ax + 1.5 * Math.abs(ay) - (bx + 1.5 * Math.abs(by)));
 
-export const isInside = ([x, y]: Point, { width, height }: Size) => x >= 0 && x <= width && y >= 0 && y <= height;
+const isInside = ([x, y]: Point, { width, height }: Size) => x >= 0 && x <= width && y >= 0 && y <= height;
 
-/** Names some zones. No name may lie across one of the `lines`. */
+/** Names some zones, and on a zoomed map also each other that is large enough. No name may lie across one of the `lines`. */
 export function PlaceNames({ zones, lines }: { zones: number[]; lines: Point[][] }) {
-  const { city, size, at } = useCanvas();
-  const places = zones.map((zone) => ({ name: city.zones.get(zone)!.name, point: at(zone) }));
+  const { city, size, at, isZoomed, pxPerMetre } = useCanvas();
+  const large = [...city.zones.values()].filter(
+    ({ squareMetres }) => isZoomed && Math.sqrt(squareMetres) * pxPerMetre >= LEAST_ZONE_PX,
+  );
+  const places = [...new Set([...zones, ...large.map(({ id }) => id)])]
+    .map((zone) => ({ name: city.zones.get(zone)!.name, point: at(zone) }))
+    .filter(({ point }) => isInside(point, size));
   return placed(places, lines, size).map(({ rows, point, x, y, side }) => (
     <g key={String(point)}>
       {Math.hypot(x - point[0], y - point[1]) > BESIDE_PX && <path class="leader" d={`M${point}L${x},${y}`} />}
@@ -49,14 +57,17 @@ function placed(places: { name: string; point: Point }[], lines: Point[][], size
       [x + DOT_PX, y + up],
     ]),
   );
-  const buttons = Array.from({ length: BUTTONS.height / SQUARE_PX }, (_, row): Point[] => [
-    [size.width - BUTTONS.width, row * SQUARE_PX],
-    [size.width, row * SQUARE_PX],
-  ]);
-  const taken = new Set([...lines, ...dots, ...buttons].flatMap(squaresAlong));
+  const filled = ({ width, height }: Size, [left, top]: Point) =>
+    Array.from({ length: height / SQUARE_PX }, (_, row) =>
+      [left, left + width].map((x): Point => [x, top + row * SQUARE_PX]),
+    );
+  const corners = [
+    ...filled(BUTTONS, [size.width - BUTTONS.width, 0]),
+    ...filled(SCALE, [0, size.height - SCALE.height]),
+  ];
+  const taken = new Set([...lines, ...dots, ...corners].flatMap(squaresAlong));
   const written = new Set<number>();
   return places.flatMap(({ name, point }) => {
-    if (!isInside(point, size)) return [];
     const others = places.filter((other) => other.point !== point).map((other) => other.point);
     for (const [aside, down] of OFFSETS) {
       for (const { rows, side } of formsOf(name)) {
@@ -81,7 +92,7 @@ function placed(places: { name: string; point: Point }[], lines: Point[][], size
 }
 
 /** The ways to write a name: on one row or on two, and to the right or the left of its place. */
-export function formsOf(name: string) {
+function formsOf(name: string) {
   const offMiddle = (at: number) => Math.abs(at - name.length / 2);
   const [cut] = [...name.matchAll(/[ /]/g)].map(({ index }) => index + 1).sort((a, b) => offMiddle(a) - offMiddle(b));
   const forms = cut ? [[name], [name.slice(0, cut).trim(), name.slice(cut)]] : [[name]];

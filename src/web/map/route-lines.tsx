@@ -14,14 +14,15 @@ interface Props {
   highlighted?: number | undefined;
   /** Without it, a click goes through the lines to the zones. */
   onHighlight?(route: number | undefined): void;
-  isNamed?: boolean;
+  /** The stops to name after the ends, where there is room. Without it, none is named. */
+  busiestStops?: number[];
 }
 
 const linkOf = (a: number, b: number) => `${Math.min(a, b)}-${Math.max(a, b)}`;
 
 /** Routes that share a link run side by side, as on a subway map. */
-export function RouteLines({ routes, highlighted, onHighlight, isNamed = true }: Props) {
-  const { at } = useCanvas();
+export function RouteLines({ routes, highlighted, onHighlight, busiestStops }: Props) {
+  const { at, isZoomed } = useCanvas();
   const sharers = new Map<string, number[]>();
   for (const [index, { zones }] of routes.entries()) {
     for (const link of zones.slice(1).map((zone, stop) => linkOf(zones[stop]!, zone)))
@@ -49,7 +50,8 @@ export function RouteLines({ routes, highlighted, onHighlight, isNamed = true }:
   const lines = routes.map(({ zones }, index) => pointsOf(zones, index));
   const highlightedZones = highlighted === undefined ? undefined : routes[highlighted]?.zones;
   const stops = highlightedZones ?? [...new Set(routes.flatMap(({ zones }) => zones))];
-  const named = highlightedZones ?? [...new Set(routes.flatMap(({ zones }) => [zones[0]!, zones.at(-1)!]))];
+  const ends = routes.flatMap(({ zones }) => [zones[0]!, zones.at(-1)!]);
+  const named = highlightedZones ?? [...ends, ...(busiestStops ?? []), ...(isZoomed ? stops : [])];
   return (
     <>
       {lines.map((line, index) => (
@@ -64,7 +66,7 @@ export function RouteLines({ routes, highlighted, onHighlight, isNamed = true }:
           onPointerLeave={() => onHighlight?.(undefined)}
         />
       ))}
-      {isNamed && <PlaceNames zones={named} lines={highlightedZones ? [lines[highlighted!]!] : lines} />}
+      {busiestStops && <PlaceNames zones={named} lines={highlightedZones ? [lines[highlighted!]!] : lines} />}
       <Stops zones={stops} radiusPx={2.6} />
     </>
   );

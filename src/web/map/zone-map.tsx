@@ -3,12 +3,16 @@ import { useMemo } from "preact/hooks";
 import { boxOf } from "../../cities/zones/geometry.ts";
 import { compact, orMissing } from "../format.ts";
 import { shadingOf } from "../parts/colours.ts";
-import { Action, Legend } from "../parts/layout.tsx";
+import { save } from "../parts/download.tsx";
+import { Action, Legend, type LegendEntry } from "../parts/layout.tsx";
+import { useReadout } from "../parts/readout.tsx";
 import { useWidth } from "../parts/width.ts";
 import { Canvas } from "./canvas.ts";
 import type { Point } from "./cells.ts";
 import type { City, MapZone, Project } from "./city.ts";
-import { ZoneNames } from "./zone-names.tsx";
+import { mapFileOf } from "./map-file.ts";
+import { PlaceNames } from "./place-names.tsx";
+import { ScaleBar } from "./scale-bar.tsx";
 import { useZoom } from "./zoom.ts";
 
 const MARGIN_PX = 10;
@@ -19,6 +23,11 @@ export const pathOf = (points: Point[]) =>
 interface MapProps {
   city: City;
   label: string;
+  /** What was chosen, for the title of its file. */
+  choices?: string | undefined;
+  legend?: LegendEntry[];
+  /** Whether the page explains the colours itself, so that only the file needs the legend. */
+  isExplained?: boolean;
   /** The zones to fit into the frame. By default, all. */
   framed?: number[];
   maxHeight?: number;
@@ -34,6 +43,8 @@ interface MapProps {
 
 export function ZoneMap(props: MapProps) {
   const { city, label, framed, maxHeight = 680, fillOf, titleOf, picked, onPick, children, hasOwnNames } = props;
+  const { choices = "", legend = [], isExplained } = props;
+  const { onTap, readout } = useReadout();
   const { ref, width } = useWidth();
   const frame = useMemo(() => frameOf(city, framed, width, maxHeight), [city, framed?.join(), width, maxHeight]);
   const size = { width, height: frame.height };
@@ -41,10 +52,13 @@ export function ZoneMap(props: MapProps) {
   const project: Project = (point) => view.apply(frame.project(point));
   const isZoomed = view.k > 1;
 
-  function pick({ target }: Event): void {
-    const zone = (target as SVGElement).dataset.zone;
-    if (zone) onPick?.(Number(zone));
+  function pick(event: MouseEvent): void {
+    const { zone } = (event.target as SVGElement).dataset;
+    if (!onPick) onTap(event);
+    // The second click of a double click would undo the first.
+    else if (zone && event.detail < 2) onPick(Number(zone));
   }
+  const caption = { title: [label, choices], legend, credit: city.wording.credit };
   function press(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(keys, event.key)) return;
     event.preventDefault();
@@ -66,11 +80,12 @@ export function ZoneMap(props: MapProps) {
               <title>{titleOf?.(zone) ?? zone.name}</title>
             </path>
           ))}
-          {picked && <path class="chosen" d={frame.paths.get(picked)} />}
+          {picked !== undefined && <path class="chosen" d={frame.paths.get(picked)} />}
         </g>
-        <Canvas.Provider value={{ city, project, size }}>
+        <Canvas.Provider value={{ city, project, size, isZoomed }}>
           {width > 0 && children}
-          {isZoomed && !hasOwnNames && <ZoneNames />}
+          {isZoomed && !hasOwnNames && <PlaceNames zones={[]} lines={[]} />}
+          {width > 2 * MARGIN_PX && <ScaleBar />}
         </Canvas.Provider>
       </svg>
       <div class="zoom">
@@ -82,6 +97,16 @@ export function ZoneMap(props: MapProps) {
         </Action>
         <Action label="Show the whole map" onClick={isZoomed ? keys["0"] : undefined}>
           ↺
+        </Action>
+      </div>
+      {readout}
+      <div class="map-foot">
+        {!isExplained && <Legend entries={legend} />}
+        <Action
+          label={`Save as SVG: ${label}`}
+          onClick={() => save([label], "svg", mapFileOf(svgRef.current!, caption))}
+        >
+          Save as SVG
         </Action>
       </div>
     </div>
@@ -118,10 +143,6 @@ export function ShadedMap({ values, format = compact, skewed = true, scale, ...m
   const drawn = [...values].filter(([id]) => map.city.zones.has(id)).flatMap(([, value]) => value ?? []);
   const shading = shadingOf(scale ?? drawn, skewed, format);
   const titleOf = ({ id, name }: MapZone) => `${name}: ${values.has(id) ? orMissing(values.get(id), format) : "none"}`;
-  return (
-    <>
-      <ZoneMap {...map} fillOf={({ id }) => shading.colourOf(values.get(id))} titleOf={titleOf} />
-      <Legend entries={[{ colour: "var(--land)", label: "none" }, ...shading.legend]} />
-    </>
-  );
+  const legend = [{ colour: "var(--land)", label: "none" }, ...shading.legend];
+  return <ZoneMap {...map} fillOf={({ id }) => shading.colourOf(values.get(id))} titleOf={titleOf} legend={legend} />;
 }

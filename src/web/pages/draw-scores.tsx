@@ -1,12 +1,14 @@
 import { DEFAULT_OPTIONS } from "../../planning/options.ts";
 import type { Journeys, Plan } from "../../planning/plan-types.ts";
-import { type Answer, current, latest } from "../api.ts";
-import { count, counted, MISSING, percent } from "../format.ts";
+import { type Answer, current, isStale, latest } from "../api.ts";
+import { count, counted, MISSING, orMissing, percent } from "../format.ts";
 import { Notices, Section } from "../parts/layout.tsx";
 import { Table } from "../parts/table.tsx";
 
 const FIGURES: Record<string, (journeys: Journeys, plan: Plan) => string> = {
   "Mean journey": ({ meanMinutes }) => `${meanMinutes.toFixed(2)}\u00a0min`,
+  "With waits": ({ meanMinutesWithWaits }) =>
+    orMissing(meanMinutesWithWaits, (minutes) => `${minutes.toFixed(2)}\u00a0min`),
   "Ride direct": ({ direct }, { plannedTrips }) => percent(direct, plannedTrips),
   Transfer: ({ oneTransfer, moreTransfers }, { plannedTrips }) => percent(oneTransfer + moreTransfers, plannedTrips),
   Walk: ({ walking }, { plannedTrips }) => percent(walking, plannedTrips),
@@ -15,12 +17,20 @@ const FIGURES: Record<string, (journeys: Journeys, plan: Plan) => string> = {
 };
 
 /** `scored` is missing while no line has two stops. */
-export function Scores({ scored, found, k }: { scored: Answer<Plan> | undefined; found: Answer<Plan>; k: number }) {
+export function Scores({
+  scored,
+  found,
+  k,
+}: {
+  scored: Answer<Plan> | undefined;
+  found: Answer<Plan>;
+  k: number | undefined;
+}) {
   const cellOf = (answer: Answer<Plan> | undefined) => (name: string) => {
     // The last figures stay until the next are there, so that a change can be seen.
     const plan = answer && latest(answer);
     return (
-      <span aria-busy={plan && !answer!.isCurrent}>
+      <span aria-busy={answer && isStale(answer)}>
         {plan?.journeys ? FIGURES[name]!(plan.journeys, plan) : MISSING}
       </span>
     );
@@ -30,7 +40,7 @@ export function Scores({ scored, found, k }: { scored: Answer<Plan> | undefined;
   return (
     <Section
       title="Beside the best found plan"
-      note={`That is the method network, with ${counted(k, "line")} of up to ${DEFAULT_OPTIONS.maxStops} stops.${state}`}
+      note={`That is the method network, with ${k ? counted(k, "line") : "as many buses, and lines"} of up to ${DEFAULT_OPTIONS.maxStops} stops.${state}`}
     >
       <div aria-live="polite">
         <Table

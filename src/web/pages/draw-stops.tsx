@@ -1,44 +1,54 @@
 import { useRef, useState } from "preact/hooks";
 import { type City, zoneName } from "../map/city.ts";
 import { Action, Select } from "../parts/layout.tsx";
+import type { Call } from "./drawing.ts";
 
 interface Props {
   city: City;
   inArea: number[];
-  stops: number[];
+  calls: Call[];
   held: number | undefined;
-  onHold(stop: number | undefined): void;
+  onHold(call: Call | undefined): void;
   onPick(zone: number): void;
   onRemove(stop: number): void;
 }
 
 /** All that a click on the map does, for the keyboard. */
-export function StopList({ city, inArea, stops, held, onHold, onPick, onRemove }: Props) {
+export function StopList({ city, inArea, calls, held, onHold, onPick, onRemove }: Props) {
   const [wanted, setWanted] = useState<number>();
   const controls = useRef<HTMLDivElement>(null);
   const nameOf = (zone: number) => zoneName(city, zone);
-  const free = inArea.filter((zone) => !stops.includes(zone)).sort((a, b) => nameOf(a).localeCompare(nameOf(b)));
+  const free = inArea
+    .filter((zone) => !calls.some((call) => call.zone === zone))
+    .sort((a, b) => nameOf(a).localeCompare(nameOf(b)));
   const zone = free.find((one) => one === wanted);
   const focusZones = () => controls.current!.querySelector("select")!.focus({ preventScroll: true });
-  function hold(at: number): void {
-    onHold(at === held ? undefined : at);
+  const isHeld = ({ stop, isFilledIn }: Call) => stop === held && !isFilledIn;
+  function hold(call: Call): void {
+    onHold(isHeld(call) ? undefined : call);
     focusZones();
   }
   function remove(at: number): void {
-    // Removing the last stop also removes the button that has the focus, so the focus moves first.
-    if (at === stops.length - 1) focusZones();
+    // The button that has the focus may go with the stop, so the focus moves first.
+    focusZones();
     onRemove(at);
   }
   return (
     <div class="details">
       <ol class="stops">
-        {stops.map((stop, at) => (
+        {calls.map((call, at) => (
           <li key={at}>
-            <span>{nameOf(stop)}</span>
-            <Action label={`Move ${nameOf(stop)}`} isPressed={at === held} onClick={() => hold(at)}>
+            <span class={call.isFilledIn ? "soft" : undefined}>
+              {nameOf(call.zone)}
+              {call.isFilledIn && ", filled in"}
+            </span>
+            <Action label={`Move ${nameOf(call.zone)}`} isPressed={isHeld(call)} onClick={() => hold(call)}>
               Move
             </Action>
-            <Action label={`Remove ${nameOf(stop)}`} onClick={() => remove(at)}>
+            <Action
+              label={`Remove ${nameOf(call.zone)}`}
+              onClick={call.isFilledIn ? undefined : () => remove(call.stop)}
+            >
               Remove
             </Action>
           </li>

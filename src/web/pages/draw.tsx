@@ -1,85 +1,100 @@
 import { useLayoutEffect, useState } from "preact/hooks";
-import type { Plan } from "../../planning/plan-types.ts";
+import { describeArea } from "../../planning/areas.ts";
+import { describeChoices, type StatedPlan } from "../../planning/choices.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { current, useApi } from "../api.ts";
+import { zoneName } from "../map/city.ts";
 import { RouteLines, Stops } from "../map/route-lines.tsx";
 import { ZoneMap } from "../map/zone-map.tsx";
 import type { PageProps } from "../page.ts";
 import { categoryColour } from "../parts/colours.ts";
 import { Action, Notices, Section } from "../parts/layout.tsx";
-import { MonthChoice } from "../parts/months.tsx";
 import { Scores } from "./draw-scores.tsx";
 import { StopList } from "./draw-stops.tsx";
-import { linesOfText, MAX_LINES, textOfLines, withStop } from "./drawing.ts";
-import { areaFill, EffortControl, effortIn, REPLAN_MS, TripControls, tripsChosenIn, zonesIn } from "./plan-choices.tsx";
+import { type Call, linesOfText, MAX_LINES, streetsOf, textOfLines } from "./drawing.ts";
+import { EffortControl, effortIn, PlanControls, REPLAN_MS, usePlanChoices, zonesIn } from "./plan-choices.tsx";
+import { PlanDownloads } from "./plan-downloads.tsx";
 import { Badge, serviceOf } from "./route-list.tsx";
 
 export function Draw(props: PageProps) {
   const { address, city } = props;
-  const trips = tripsChosenIn(props);
-  const inArea = zonesIn(city, trips.area);
+  const choices = usePlanChoices(props);
+  const { query } = choices;
+  const { canStop, callsOf, withStop } = streetsOf(city, query.area);
+  const inArea = zonesIn(city, query.area).filter(canStop);
   const drawing = useDrawing(props);
   const { lines, active, held, save } = drawing;
   const stops = lines[active]!;
+  const calls = callsOf(stops);
 
+  const zonesOf = (line: number[]) => callsOf(line).map(({ zone }) => zone);
   const complete = lines.filter(({ length }) => length > 1);
-  const scored = useApi<Plan>(
-    complete.length > 0 ? `routes/score${queryOf(trips)}` : undefined,
+  const scored = useApi<StatedPlan>(
+    complete.length > 0 ? `routes/score${queryOf(query)}` : undefined,
     REPLAN_MS,
-    JSON.stringify({ lines: complete }),
+    JSON.stringify({ lines: complete.map(zonesOf) }),
   );
-  const k = Math.max(1, complete.length);
-  const found = useApi<Plan & { notices?: string[] }>(
-    `routes${queryOf({ ...trips, method: "network", k, effort: effortIn(address) })}`,
+  const plan = current(scored);
+  const k = query.vehicles ? undefined : Math.max(1, complete.length);
+  const found = useApi<StatedPlan>(
+    `routes${queryOf({ ...query, method: "network", k, effort: effortIn(address) })}`,
     REPLAN_MS,
   );
-  /** The line as the server scored it, with its gaps filled. Undefined until the server has answered. */
-  const routeOf = (line: number[]) => current(scored)?.routes[complete.indexOf(line)];
-  const endsOf = (line: number[]) =>
-    [...new Set([line[0], line.at(-1)])].map((id) => city.zones.get(id!)?.name ?? "No stops yet");
+  const routeOf = (line: number[]) => plan?.routes[complete.indexOf(line)];
+  const nameOf = (line: number[]) =>
+    [...new Set([line[0], line.at(-1)])].map((id) => city.zones.get(id!)?.name ?? "No stops yet").join(" ↔ ");
   const best = current(found)?.routes.map(({ zones }) => zones);
+  const twice = calls.find(({ zone }, at) => calls.findIndex((call) => call.zone === zone) < at);
 
   const addLine = () => save([...lines, []], lines.length);
   const deleteLine = () => save(lines.toSpliced(active, 1), Math.max(0, active - 1));
-  const setStops = (next: number[]) => save(lines.with(active, next), active);
+  const setStops = (next: number[], toHold?: number) => save(lines.with(active, next), active, toHold);
+  /** A call that was filled in becomes a stop of its own. */
+  function hold(call: Call | undefined): void {
+    if (call?.isFilledIn) setStops(stops.toSpliced(call.stop, 0, call.zone), call.stop);
+    else drawing.hold(call?.stop);
+  }
   function pick(zone: number): void {
-    if (!inArea.includes(zone)) return;
-    const at = stops.indexOf(zone);
-    if (at >= 0 && at === held) setStops(stops.toSpliced(at, 1));
-    else if (at >= 0) drawing.hold(at);
-    else setStops(held === undefined ? withStop(city, stops, zone) : stops.with(held, zone));
+    const call = calls.find((one) => one.zone === zone && !one.isFilledIn) ?? calls.find((one) => one.zone === zone);
+    if (held !== undefined && zone === stops[held]) setStops(stops.toSpliced(held, 1));
+    else if (call && (held === undefined || !call.isFilledIn)) hold(call);
+    else if (canStop(zone)) setStops(held === undefined ? withStop(stops, zone) : stops.with(held, zone));
   }
 
   return (
     <>
       <h1>Draw your own lines</h1>
-      <div class="controls">
-        <TripControls {...props} />
+      <PlanControls {...props} choices={choices} notices={(plan ?? current(found))?.notices}>
         <EffortControl address={address} />
-      </div>
-      {trips.last ? <Notices of={current(found)?.notices} /> : <MonthChoice address={address} />}
+      </PlanControls>
       <div class="columns">
         <div class="sticky">
           <Section
             title={`Line ${active + 1}`}
             note={
               held === undefined
-                ? "Click a zone to add a stop there. Click a stop to move it or to remove it."
+                ? "Click a blue zone to add a stop there. Click a stop to move it or to remove it."
                 : "Click a zone to move the stop there, or the stop again to remove it."
             }
           >
             <ZoneMap
+              key={query.area}
               city={city}
-              label={`Map of your lines in ${trips.area}`}
+              label={`Map of your lines in ${describeArea(query.area)}`}
+              choices={plan && describeChoices(plan)}
+              legend={lines.map((line, index) => ({ colour: categoryColour(index), label: nameOf(line) }))}
+              isExplained
               framed={inArea}
               maxHeight={720}
-              fillOf={areaFill(trips.area)}
+              fillOf={({ id }) => (canStop(id) ? "var(--q0)" : "var(--wash)")}
+              titleOf={({ id, name }) => (canStop(id) ? name : `${name}: outside the area, or cut off from it`)}
               picked={stops[held ?? -1]}
               onPick={pick}
             >
-              <RouteLines routes={lines.map((line) => routeOf(line) ?? { zones: line })} isNamed={false} />
+              <RouteLines routes={lines.map((line) => ({ zones: zonesOf(line) }))} />
               <Stops zones={stops} radiusPx={5.5} colour={categoryColour(active)} />
             </ZoneMap>
+            <Notices of={[twice && `This line doubles back: it calls twice at ${zoneName(city, twice.zone)}.`]} />
           </Section>
         </div>
         <div>
@@ -99,7 +114,7 @@ export function Draw(props: PageProps) {
                 <li key={index} class={index === active ? "lit" : undefined}>
                   <button type="button" aria-expanded={index === active} onClick={() => drawing.open(index)}>
                     <Badge index={index} />
-                    <strong>{endsOf(line).join(" ↔ ")}</strong>
+                    <strong>{nameOf(line)}</strong>
                     <span class="soft">
                       {line.length < 2 ? "A line needs two stops." : routeOf(line) ? serviceOf([routeOf(line)!]) : "…"}
                     </span>
@@ -108,9 +123,9 @@ export function Draw(props: PageProps) {
                     <StopList
                       city={city}
                       inArea={inArea}
-                      stops={stops}
+                      calls={calls}
                       held={held}
-                      onHold={drawing.hold}
+                      onHold={hold}
                       onPick={pick}
                       onRemove={(at) => setStops(stops.toSpliced(at, 1))}
                     />
@@ -118,6 +133,9 @@ export function Draw(props: PageProps) {
                 </li>
               ))}
             </ol>
+            <div class="controls">
+              <PlanDownloads city={city} plan={plan} />
+            </div>
           </Section>
         </div>
       </div>
@@ -136,9 +154,9 @@ function useDrawing({ address, city }: PageProps) {
   // The browser's Back button undoes edits too, so those that came after the lines in the address are dropped.
   const edits = earlier.slice(0, earlier.findLastIndex(({ became }) => became === text) + 1);
 
-  function save(next: number[][], open: number): void {
+  function save(next: number[][], open: number, toHold?: number): void {
     setEarlier([...edits, { lines: text, line: active + 1, became: textOfLines(next) }]);
-    setHolding(undefined);
+    setHolding(toHold === undefined ? undefined : { at: toHold, text: textOfLines(next), active: open });
     change({ lines: textOfLines(next), line: open + 1 });
   }
   function undo(): void {

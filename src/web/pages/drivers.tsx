@@ -1,11 +1,15 @@
 import type { BoroughWait, DriverUtilization } from "../../../topologies/records.ts";
-import { change, chosen, queryOf } from "../address.ts";
-import { type Page, SLOW_POLL_MS, useApi } from "../api.ts";
+import { inert } from "../../files/text-tables.ts";
+import { change, chosen, queryOf, wholeNumberIn } from "../address.ts";
+import { ask, current, type Page, SLOW_POLL_MS, useApi } from "../api.ts";
 import { capitalized, count, duration, MISSING, orMissing, percent } from "../format.ts";
 import type { PageProps } from "../page.ts";
 import { Bars, Columns } from "../parts/charts.tsx";
-import { Action, Empty, Figure, Notices, Section, Waiting } from "../parts/layout.tsx";
+import { csvOfRows, Download } from "../parts/download.tsx";
+import { Action, Empty, Figure, Notices, NumberField, Section, Waiting } from "../parts/layout.tsx";
+import { describeMonths, MonthChoice, monthsChosenIn } from "../parts/months.tsx";
 import { type Column, Table } from "../parts/table.tsx";
+import { Fleet } from "./drivers-fleet.tsx";
 
 const PAGE_ROWS = 20;
 
@@ -30,26 +34,42 @@ const COLUMNS = {
 } satisfies Record<string, [string, (row: DriverUtilization) => string]>;
 const COLUMN_NAMES = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
 
+export function Drivers(props: PageProps) {
+  return (
+    <>
+      <h1>How many vehicles it takes, and how they spend their time</h1>
+      <MonthChoice address={props.address} />
+      <Fleet {...props} />
+      <Utilization {...props} />
+    </>
+  );
+}
+
 /** The server searches, sorts and pages, so the page holds twenty rows however many drivers there are. */
-export function Drivers({ address, city, counts }: PageProps) {
+function Utilization({ address, city, counts }: PageProps) {
   const search = (address.get("search") ?? "").slice(0, 200);
   const sort = chosen(address, "sort", COLUMN_NAMES) ?? "trips";
   const order = chosen(address, "order", ["asc", "desc"]) ?? "desc";
-  const offset = Math.max(0, Math.trunc(Number(address.get("offset"))) || 0);
-  const query = queryOf({ search, sort, order, offset, limit: PAGE_ROWS });
-  const answer = useApi<DriversAnswer>(`drivers${query}`, SLOW_POLL_MS);
-  const waits = useApi<{ waits: BoroughWait[] }>("boroughs").data?.waits ?? [];
+  const offset = wholeNumberIn(address, "offset") ?? 0;
+  const listed = { search, sort, order, minTrips: wholeNumberIn(address, "minTrips") };
+  const answer = useApi<DriversAnswer>(`drivers${queryOf({ ...listed, offset, limit: PAGE_ROWS })}`, SLOW_POLL_MS);
+  const months = monthsChosenIn(address);
+  const ofBoroughs = useApi<{ waits: BoroughWait[] }>(`boroughs${queryOf({ months })}`);
+  const waits = current(ofBoroughs)?.waits ?? [];
   const { data } = answer;
-  const title = <h1>How drivers spend their time</h1>;
-  if (!data || data.notice) {
-    return (
-      <>
-        {title}
-        {data ? <Empty>{counts.has("accepted") ? data.notice : "No trips yet."}</Empty> : <Waiting answer={answer} />}
-      </>
-    );
-  }
+  if (!data) return <Waiting answer={answer} />;
+  if (data.notice) return <Empty>{counts.has("accepted") ? data.notice : "No trips yet."}</Empty>;
 
+  /** A driver's figures are kept for all time only. */
+  const ofAllMonths = months ? ", in all months" : "";
+  const makeCsv = async () =>
+    csvOfRows(
+      (await ask<DriversAnswer>(`drivers${queryOf(listed)}`)).items,
+      COLUMN_NAMES.map((name) => [
+        name.replace("Seconds", "_seconds"),
+        (row) => (name === "driver" ? inert(row.driver) : row[name]),
+      ]),
+    );
   const people = `${capitalized(data.idleBy)}s`;
   const allWaits = waits.reduce((sum, borough) => sum + borough.waits, 0);
   const idleSeconds = waits.reduce((sum, borough) => sum + borough.idleSeconds, 0);
@@ -74,20 +94,21 @@ export function Drivers({ address, city, counts }: PageProps) {
 
   return (
     <>
-      {title}
       <Notices of={[data.warning]} />
       <dl class="figures">
-        <Figure label={people} value={count(data.drivers)} />
+        <Figure label={people} value={count(data.drivers)}>
+          {months && "in all months"}
+        </Figure>
         <Figure label="Utilization" value={orMissing(data.utilization, percent)}>
-          of working time has a passenger
+          of working time has a passenger{ofAllMonths}
         </Figure>
         <Figure label="Mean wait" value={allWaits > 0 ? duration(idleSeconds / allWaits) : MISSING}>
-          over {count(allWaits)} waits
+          over {count(allWaits)} waits{months && ` in ${describeMonths(months)}`}
         </Figure>
       </dl>
       <div class="columns">
         <Section
-          title="The spread of utilization"
+          title={`The spread of utilization${ofAllMonths}`}
           note="A gap of over four hours is time off, and does not count as idle."
         >
           <Columns
@@ -98,6 +119,7 @@ export function Drivers({ address, city, counts }: PageProps) {
           />
         </Section>
         <Section
+          answers={[ofBoroughs]}
           title="Mean wait for the next fare"
           note={`By the borough of the drop-off before it. ${city.wording.waits ?? ""}`}
         >
@@ -111,7 +133,11 @@ export function Drivers({ address, city, counts }: PageProps) {
           />
         </Section>
       </div>
-      <Section title={`All ${people.toLowerCase()}`}>
+      <Section
+        title={`Each ${data.idleBy}${ofAllMonths}`}
+        note={city.wording.waits && `With few trips, utilization says little. ${city.wording.waits}`}
+        answers={[answer]}
+      >
         <div class="controls">
           <label>
             Search by id
@@ -122,13 +148,15 @@ export function Drivers({ address, city, counts }: PageProps) {
               onInput={(event) => change({ search: event.currentTarget.value, offset: undefined }, "replace")}
             />
           </label>
+          <NumberField address={address} label="Least trips" name="minTrips" none="Any" />
           {pageButton("Previous", offset - PAGE_ROWS)}
           {pageButton("Next", offset + PAGE_ROWS)}
           <span class="soft">
             {data.items.length > 0
               ? `${count(offset + 1)} to ${count(offset + data.items.length)} of ${count(data.total)}`
-              : "No id matches."}
+              : "None matches."}
           </span>
+          <Download name={[people]} make={makeCsv} />
         </div>
         <Table label={people} rows={data.items} columns={columns} />
       </Section>

@@ -1,27 +1,23 @@
 import { Fragment } from "preact";
-import type { RejectedTrip } from "../../../topologies/records.ts";
-import { unitsOf } from "../../cities/units.ts";
-import type { LagReport, TopologyLag } from "../../results/monitor/lag.ts";
+import type { TopologyLag } from "../../results/monitor/lag.ts";
 import type { LagSample } from "../../results/monitor/lag-history.ts";
-import { RULES, type Rule } from "../../trips/rules.ts";
-import { chosen, queryOf } from "../address.ts";
-import { type Page, useApi } from "../api.ts";
-import { capitalized, cityTime, count, duration, MISSING, orMissing } from "../format.ts";
-import type { City } from "../map/city.ts";
+import { RULES } from "../../trips/rules.ts";
+import { chosen } from "../address.ts";
+import { useApi } from "../api.ts";
+import { count, duration, MISSING } from "../format.ts";
 import type { PageProps } from "../page.ts";
 import { Bars, Lines } from "../parts/charts.tsx";
-import { Empty, Section, Select, Status, Waiting } from "../parts/layout.tsx";
+import { Empty, Section, Status, Waiting } from "../parts/layout.tsx";
 import { Table } from "../parts/table.tsx";
+import { Examples } from "./operations-rejected.tsx";
+import { Sources } from "./operations-sources.tsx";
 
-const SAMPLE_MS = 1000;
 const HISTORY_POLL_MS = 2500;
 /** Samples further apart than this had an outage between them, and the curve breaks. */
 const GAP_MS = 12_000;
-const EXAMPLES = 8;
 
-export function Operations({ address, city, counts }: PageProps) {
-  const answer = useApi<LagReport>("lag", SAMPLE_MS);
-  const { data: lag } = answer;
+export function Operations(props: PageProps) {
+  const { address, city, counts, lag } = props;
   const rules = RULES.filter((rule) => counts.has(rule)).sort((a, b) => counts.get(b)!.trips - counts.get(a)!.trips);
   return (
     <>
@@ -30,17 +26,17 @@ export function Operations({ address, city, counts }: PageProps) {
         title="The topologies"
         note="Each stands after those that feed it. A record may hold thousands of trips."
       >
-        {answer.error && lag && <p class="notice">{answer.error}</p>}
-        {lag ? <Flow topologies={lag.topologies} /> : <Waiting answer={answer} />}
+        {lag ? <Flow topologies={lag.topologies} /> : <Empty>Their state is not known just now.</Empty>}
       </Section>
+      <Sources {...props} />
       <div class="columns">
         <Section
           title="Lag over time"
           note="The age of the oldest record not yet processed, for the last hour that the server has run."
         >
-          <LagChart topologies={lag?.topologies.map(({ topology }) => topology) ?? []} />
+          <LagChart />
         </Section>
-        <Section title="Rejections by rule">
+        <Section title="Rejections by rule" note="In all months.">
           {rules.length > 0 ? (
             <Bars
               dimension="Rule"
@@ -77,11 +73,12 @@ export function Operations({ address, city, counts }: PageProps) {
   );
 }
 
-function LagChart({ topologies }: { topologies: string[] }) {
+function LagChart() {
   const answer = useApi<{ now: number; samples: LagSample[] }>("lag/history", HISTORY_POLL_MS);
   const samples = answer.data?.samples;
   if (!samples) return <Waiting answer={answer} />;
   if (samples.length === 0) return <Empty>The server has only just started.</Empty>;
+  const topologies = [...new Set(samples.flatMap(({ secondsBehind }) => Object.keys(secondsBehind)))];
   const agoMs = (at: number) => at - answer.data!.now;
   const [unit, unitMs] = agoMs(samples[0]!.at) < -300_000 ? ["Minutes", 60_000] : ["Seconds", 1000];
   return (
@@ -135,34 +132,5 @@ function Flow({ topologies }: { topologies: TopologyLag[] }) {
         </Fragment>
       ))}
     </div>
-  );
-}
-
-function Examples({ city, rules, rule }: { city: City; rules: Rule[]; rule: Rule }) {
-  const { distanceName, fromMiles } = unitsOf(city);
-  const trips = useApi<Page<RejectedTrip>>(`rejections${queryOf({ rule, limit: EXAMPLES })}`, 3000).data?.items ?? [];
-  const time = (ms: number) => cityTime(city, ms, { dateStyle: "medium", timeStyle: "medium" });
-  const distance = (miles: number) => fromMiles(miles).toFixed(2);
-  const money = (cents: number) =>
-    (cents / 100).toLocaleString("en-US", { style: "currency", currency: city.currency });
-  return (
-    <Section title="Examples of rejected trips">
-      <div class="controls">
-        <Select label="Rule" name="rule" value={rule} choices={rules} labelOf={String} />
-      </div>
-      <Table
-        label="Rejected trips"
-        rows={trips}
-        columns={[
-          { heading: "File", kind: "id", cell: (trip) => trip.file },
-          { heading: "Row", kind: "number", cell: (trip) => count(trip.row) },
-          { heading: "Pickup", kind: "number", cell: (trip) => orMissing(trip.pickupTime, time) },
-          { heading: "Drop-off", kind: "number", cell: (trip) => orMissing(trip.dropoffTime, time) },
-          { heading: capitalized(distanceName), kind: "number", cell: (trip) => orMissing(trip.miles, distance) },
-          { heading: "Total", kind: "number", cell: (trip) => orMissing(trip.totalCents, money) },
-          ...(rule === "unreadable" ? [{ heading: "Cause", cell: (trip: RejectedTrip) => trip.cause ?? MISSING }] : []),
-        ]}
-      />
-    </Section>
   );
 }

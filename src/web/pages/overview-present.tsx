@@ -1,33 +1,31 @@
 // The last hour by the stream's clock, and the day before it to drag through.
 
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { change } from "../address.ts";
 import { type Page, useApi } from "../api.ts";
 import { cityTime, counted } from "../format.ts";
 import type { City } from "../map/city.ts";
 import { Flows } from "../map/flows.tsx";
 import { ShadedMap } from "../map/zone-map.tsx";
-import type { PageProps } from "../page.ts";
+import type { PageProps, Pair } from "../page.ts";
 import { Action, Empty, Notices, Section, Waiting } from "../parts/layout.tsx";
 import { Strip } from "../parts/strip.tsx";
-import { totalsByKey } from "../totals.ts";
-import { BusiestPairs, FlowsWithin, MAP_HEIGHT_PX, useFlows } from "./overview-flows.tsx";
+import {
+  dayOf,
+  FIRST_HOUR,
+  instantOf,
+  LAST_HOUR,
+  type Snapshot,
+  snapshotOf,
+  WINDOW_MS,
+  WINDOWS_PER_HOUR,
+  type Windows,
+} from "./overview-day.ts";
+import { BusiestPairs, FlowsWithin, flowsOf, MAP_HEIGHT_PX, pairsPathOf } from "./overview-flows.tsx";
 
-const WINDOW_MS = 900_000;
-const WINDOWS_PER_HOUR = 4;
-const WINDOWS = 24 * WINDOWS_PER_HOUR;
-/** An hour is known by the index of its last window among the day's. */
-const [FIRST_HOUR, LAST_HOUR] = [WINDOWS_PER_HOUR - 1, WINDOWS - 1];
 const POLL_MS = 700;
 /** Safari refuses more than 100 changes of the address in 30 seconds. */
 const PLAY_STEP_MS = 350;
-
-interface Window {
-  end: string;
-  trips: number;
-  zones: { pickupZone: number; trips: number }[];
-}
-type Windows = Page<Window> & { clock: string | null; notices: string[] };
 
 export function Present({ address, city }: PageProps) {
   const answer = useApi<Windows>("windows", POLL_MS);
@@ -45,50 +43,75 @@ export function Present({ address, city }: PageProps) {
   );
 }
 
-function Day({ address, city, windows }: { address: URLSearchParams; city: City; windows: Windows }) {
-  const { endsMs, day, pickupsOfHours, scale } = useMemo(() => dayOf(city, windows), [city, windows]);
-  const wantedMs = Date.parse(address.get("at") ?? "");
-  const wanted = endsMs.findIndex((ms) => ms >= wantedMs);
-  // If the wanted hour has expired, the oldest one is shown.
-  const at = wanted < 0 ? LAST_HOUR : Math.max(FIRST_HOUR, wanted);
-  const isNow = at === LAST_HOUR;
-  const instantOf = (hour: number) =>
-    hour >= LAST_HOUR ? undefined : new Date(endsMs[Math.max(FIRST_HOUR, hour)]!).toISOString().replace(".000", "");
-  const flows = useFlows(city, { last: "1h", until: instantOf(at) });
-  const show = (hour: number) => change({ at: instantOf(hour) }, "replace");
-
+/** The hour in the address, and the controls that move it. From Play until Now, the day is a snapshot. */
+function usePlayer(address: URLSearchParams, live: ReturnType<typeof dayOf>) {
+  const [snapshot, setSnapshot] = useState<Snapshot>();
   const [isPlaying, setPlaying] = useState(false);
-  useEffect(() => {
-    if (!isPlaying) return;
-    const timer = setTimeout(() => {
-      show(at + 1);
-      if (at + 1 >= LAST_HOUR) setPlaying(false);
-    }, PLAY_STEP_MS);
-    return () => clearTimeout(timer);
-  }, [isPlaying, endsMs[at]]);
-  function play(): void {
-    if (!isPlaying && isNow) show(day.findIndex((window) => window));
-    setPlaying(!isPlaying);
+  /** Counts the pauses. A step or a snapshot that was begun before the last one must not undo the click. */
+  const pauses = useRef(0);
+  useEffect(() => () => void pauses.current++, []);
+  const day = snapshot ?? live;
+  const wantedMs = Date.parse(address.get("at") ?? "");
+  const wanted = day.endsMs.findIndex((ms) => ms >= wantedMs);
+  const oldestOf = (some: Snapshot | undefined) => some?.oldest ?? FIRST_HOUR;
+  const at = wanted < 0 ? LAST_HOUR : Math.max(oldestOf(snapshot), wanted);
+
+  function show({ endsMs }: typeof live, hour: number): void {
+    change({ at: hour < LAST_HOUR ? instantOf(endsMs[Math.max(FIRST_HOUR, hour)]!) : undefined }, "replace");
   }
   function pauseAt(hour: number): void {
+    pauses.current++;
     setPlaying(false);
-    show(hour);
+    if (hour >= LAST_HOUR) setSnapshot(undefined);
+    show(day, hour);
   }
+  async function play(): Promise<void> {
+    const begun = pauses.current;
+    setPlaying(true);
+    const still = snapshot ?? (await snapshotOf(live).catch(() => undefined));
+    const first = at < LAST_HOUR ? at : day.windows.findIndex((window) => window);
+    for (let hour = Math.max(first, oldestOf(still)); still && hour < LAST_HOUR && pauses.current === begun; hour++) {
+      setSnapshot(still);
+      show(still, hour);
+      await new Promise((done) => setTimeout(done, PLAY_STEP_MS));
+    }
+    if (pauses.current === begun) pauseAt(LAST_HOUR);
+  }
+  const hasExpired = wantedMs < day.endsMs[oldestOf(snapshot)]!;
+  return { ...day, at, hasExpired, pairs: snapshot?.pairs.get(at), isPlaying, play, pauseAt };
+}
+
+function Day({ address, city, windows: all }: { address: URLSearchParams; city: City; windows: Windows }) {
+  const live = useMemo(() => dayOf(city, all), [city, all]);
+  const { endsMs, windows, pickupsOfHours, scale, at, hasExpired, pairs, isPlaying, play, pauseAt } = usePlayer(
+    address,
+    live,
+  );
+  const isNow = at === LAST_HOUR;
+  const until = isNow ? undefined : instantOf(endsMs[at]!);
+  const polled = useApi<Page<Pair>>(pairs ? undefined : pairsPathOf({ last: "1h", until }));
+  const flows = flowsOf(city, pairs ? { data: pairs, isCurrent: true, error: undefined, isLost: false } : polled);
 
   const time = (ms: number) => cityTime(city, ms, { hour: "2-digit", minute: "2-digit" });
   const startMs = endsMs[at]! - WINDOWS_PER_HOUR * WINDOW_MS;
   const hourName = `${cityTime(city, startMs, { weekday: "short", day: "numeric", month: "short" })}, ${time(startMs)} to ${time(endsMs[at]!)}`;
   const pickups = pickupsOfHours[at]!;
   const trips = [...pickups.values()].reduce((sum, more) => sum + more, 0);
+  const remark = hasExpired
+    ? "The chosen hour has expired, and this is the oldest."
+    : pairs
+      ? `The day is held as it was at ${time(endsMs[LAST_HOUR]!)}, until you go back to Now.`
+      : "The colours are the same for the whole day.";
   return (
     <div class="columns">
       <Section
         title={isNow ? "Pickups in the last hour" : "Pickups in an earlier hour"}
-        note={`${hourName}: ${counted(trips, "trip")}. ${wantedMs < endsMs[FIRST_HOUR]! ? "The chosen hour has expired, and this is the oldest." : "The colours are the same for the whole day."}`}
+        note={`${hourName}: ${counted(trips, "trip")}${isNow ? " so far. Its last 15 minutes may still be filling" : ""}. ${remark}`}
       >
         <ShadedMap
           city={city}
           label="Map of an hour's pickups by zone"
+          choices={hourName}
           values={pickups}
           scale={scale}
           maxHeight={MAP_HEIGHT_PX - 130}
@@ -98,15 +121,20 @@ function Day({ address, city, windows }: { address: URLSearchParams; city: City;
         <Strip
           label="Trips in each 15 minutes of the last 24 hours"
           bars={endsMs.map((endMs, index) => {
-            const [start, value] = [time(endMs - WINDOW_MS), day[index]?.trips ?? 0];
+            const [start, value] = [time(endMs - WINDOW_MS), windows[index]?.trips ?? 0];
             const isChosen = index <= at && index > at - WINDOWS_PER_HOUR;
             const tick = start.endsWith(":00") ? start : undefined;
-            return { title: `${start}: ${counted(value, "trip")}`, tick, value, isChosen };
+            return {
+              title: `${start}: ${counted(value, "trip")}${index === LAST_HOUR ? " so far" : ""}`,
+              tick,
+              value,
+              isChosen,
+            };
           })}
           onDrag={(_, to) => pauseAt(to + 1)}
         />
         <div class="controls player">
-          <Action onClick={play}>{isPlaying ? "Pause" : "Play the day"}</Action>
+          <Action onClick={isPlaying ? () => pauseAt(at) : play}>{isPlaying ? "Pause" : "Play the day"}</Action>
           <input
             type="range"
             aria-label="The hour shown"
@@ -120,23 +148,9 @@ function Day({ address, city, windows }: { address: URLSearchParams; city: City;
         </div>
       </Section>
       <div>
-        <FlowsWithin city={city} flows={flows} when={isNow ? ", last hour" : ", that hour"} />
+        <FlowsWithin city={city} choices={hourName} flows={flows} when={isNow ? ", last hour" : ", that hour"} />
         <BusiestPairs flows={flows} when={isNow ? ", last hour" : ", that hour"} />
       </div>
     </div>
   );
-}
-
-/** The 24 hours before the clock, window by window, each with the pickups of the hour that it ends. */
-function dayOf(city: City, { clock, items }: Windows) {
-  const endsMs = Array.from({ length: WINDOWS }, (_, at) => Date.parse(clock!) - (LAST_HOUR - at) * WINDOW_MS);
-  const byEnd = new Map(items.map((window) => [Date.parse(window.end), window]));
-  const day = endsMs.map((ms) => byEnd.get(ms));
-  const pickupsOfHours = day.map((_, at) => {
-    const hour = day.slice(Math.max(0, at - FIRST_HOUR), at + 1).flatMap((window) => window?.zones ?? []);
-    return totalsByKey(hour.map(({ pickupZone, trips }) => [pickupZone, trips]));
-  });
-  const mostIn = (pickups: Map<number, number>) =>
-    Math.max(1, ...[...pickups].map(([zone, trips]) => (city.zones.has(zone) ? trips : 0)));
-  return { endsMs, day, pickupsOfHours, scale: [1, Math.max(...pickupsOfHours.map(mostIn))] };
 }

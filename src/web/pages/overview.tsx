@@ -1,50 +1,43 @@
 import { useEffect, useState } from "preact/hooks";
-import type { BoroughTrips, Replay } from "../../../topologies/records.ts";
-import type { LagReport } from "../../results/monitor/lag.ts";
+import type { BoroughTrips } from "../../../topologies/records.ts";
+import type { ReplayState } from "../../results/replays.ts";
 import type { StatsRow } from "../../results/stats.ts";
-import { RULES } from "../../trips/rules.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { latest, type Page, useApi } from "../api.ts";
-import { cityTime, count, duration, MISSING, percent } from "../format.ts";
-import type { City } from "../map/city.ts";
+import { cityTime, count } from "../format.ts";
 import { Flows } from "../map/flows.tsx";
 import { ShadedMap } from "../map/zone-map.tsx";
 import type { PageProps } from "../page.ts";
 import { HeatMap } from "../parts/charts.tsx";
-import { Action, Figure, Section, Status } from "../parts/layout.tsx";
+import { Action, Notices, Section } from "../parts/layout.tsx";
 import { describeMonths, MonthChoice, monthsChosenIn } from "../parts/months.tsx";
 import { totalsByKey } from "../totals.ts";
-import { BusiestPairs, FlowsWithin, MAP_HEIGHT_PX, useFlows } from "./overview-flows.tsx";
+import { activeReplayOf, StreamFigures } from "./overview-figures.tsx";
+import { BusiestPairs, FlowsWithin, flowsOf, MAP_HEIGHT_PX, pairsPathOf } from "./overview-flows.tsx";
 import { Present } from "./overview-present.tsx";
 
-const SETTLE_MS = 1200;
+const SETTLE_MS = 2500;
+const HOUR_MS = 3_600_000;
 const SHOWN = { now: "Last hour", totals: "Totals" };
 
 export function Overview(props: PageProps) {
-  const { address, city, replays, counts } = props;
-  const accepted = counts.get("accepted")?.trips ?? 0;
-  const rejected = RULES.reduce((sum, rule) => sum + (counts.get(rule)?.trips ?? 0), 0);
-  const lag = useApi<LagReport>("lag").data;
-  const isPresent = useSettled(replays && isLive(replays, accepted + rejected));
+  const { address, city, replays, readTrips, lag } = props;
+  const replay = activeReplayOf(replays);
+  const clockMs = Date.parse(lag?.clock ?? "");
+  const isOlder = Boolean(replay?.speed) && !replay!.finished && (replay!.clock ?? clockMs) < clockMs - HOUR_MS;
+  const isPresent = useSettled(lag && replays && !isOlder && isLive(replays, readTrips ?? 0));
   const shown =
     chosen(address, "show", ["now", "totals"] as const) ?? (isPresent && !monthsChosenIn(address) ? "now" : "totals");
   return (
     <>
-      <h1>{city.name}'s trips, as they stream in</h1>
-      <dl class="figures">
-        <Clock city={city} replay={replays?.[0]} lag={lag} />
-        <ReplayFigures replay={replays?.[0]} />
-        <Figure label="Trips accepted" value={count(accepted)}>
-          of {count(accepted + rejected)} read
-        </Figure>
-        <Figure label="Trips rejected" value={count(rejected)}>
-          {percent(rejected, accepted + rejected)}
-        </Figure>
-        <Figure label="Lag" value={lag ? duration(lag.secondsBehind) : MISSING}>
-          {lag && <Status status={lag.status} />}
-          {lag && `, ${count(lag.tripsWaiting)} trips waiting`}
-        </Figure>
-      </dl>
+      <h1>{city.name}'s trips</h1>
+      <StreamFigures {...props} />
+      <Notices
+        of={[
+          isOlder &&
+            `The replay's trips are older than the newest here, of ${cityTime(city, clockMs, { dateStyle: "long" })}. They add to the totals, and the last hour stays as it is.`,
+        ]}
+      />
 
       <div class="tabs">
         {Object.entries(SHOWN).map(([show, label]) => (
@@ -58,10 +51,11 @@ export function Overview(props: PageProps) {
   );
 }
 
-/** A value once it has held for a while. Counts are pushed and replays polled, so they may briefly disagree. */
+/** The last known value that has held for a while. Counts are pushed and replays polled, so they may briefly disagree. */
 function useSettled(value: boolean | undefined): boolean | undefined {
   const [settled, setSettled] = useState(value);
   useEffect(() => {
+    if (value === undefined) return;
     const timer = setTimeout(() => setSettled(value), settled === undefined ? 0 : SETTLE_MS);
     return () => clearTimeout(timer);
   }, [value]);
@@ -69,33 +63,35 @@ function useSettled(value: boolean | undefined): boolean | undefined {
 }
 
 /** Whether trips come in over time: from a paced replay, or from a feed, which shows as trips that no replay sent. */
-function isLive(replays: Replay[], readTrips: number): boolean {
-  const [newest] = replays;
+function isLive(replays: ReplayState[], readTrips: number): boolean {
+  const newest = activeReplayOf(replays);
   if (newest && newest.speed !== null) return true;
   return (newest?.finished ?? true) && readTrips > replays.reduce((sum, { sentTrips }) => sum + sentTrips, 0);
 }
 
 function Totals({ address, city }: PageProps) {
   const months = monthsChosenIn(address);
-  const flows = useFlows(city, { months });
+  const flows = flowsOf(city, useApi(pairsPathOf({ months })));
   const zones = useApi<Page<StatsRow>>(`stats/pickup-zone${queryOf({ months })}`, 1000);
   const ofBoroughs = useApi<{ trips: BoroughTrips[] }>(`boroughs${queryOf({ months })}`);
   const boroughs = latest(ofBoroughs)?.trips ?? [];
   const pickups = totalsByKey(latest(zones)?.items.map((row) => [row.pickup_zone!, row.trips]) ?? []);
-  const isLoading = [zones, ofBoroughs, flows.answer].some(({ isCurrent, error }) => !isCurrent && !error);
+  const choices = months ? describeMonths(months) : "All months";
   const labelsOf = (end: "pickupBorough" | "dropoffBorough") =>
     city.boroughs.filter((borough) => boroughs.some((pair) => pair[end] === borough));
   return (
     <>
       <MonthChoice address={address} alsoSet={{ show: "totals" }} />
-      <div class="columns" aria-busy={isLoading}>
+      <div class="columns">
         <Section
           title={`Pickups by zone${months ? `, ${describeMonths(months)}` : ""}`}
+          answers={[zones, flows.answer]}
           note={`${flows.between.length > 0 ? "Arcs are the busiest flows between boroughs. " : ""}Click a zone to see where its trips go.`}
         >
           <ShadedMap
             city={city}
             label="Map of pickups by zone, with the busiest flows"
+            choices={choices}
             values={pickups}
             onPick={(zone) => change({ page: "demand", view: "pickup-zone", zone })}
             maxHeight={MAP_HEIGHT_PX}
@@ -103,10 +99,10 @@ function Totals({ address, city }: PageProps) {
             <Flows flows={flows.between} widestPx={2} />
           </ShadedMap>
         </Section>
-        <FlowsWithin city={city} flows={flows} />
+        <FlowsWithin city={city} flows={flows} choices={choices} />
         <BusiestPairs flows={flows} />
         {boroughs.length > 0 && city.plannedBoroughs.length > 1 && (
-          <Section title="Trips between boroughs">
+          <Section title="Trips between boroughs" answers={[ofBoroughs]}>
             <HeatMap
               measure="Trips"
               format={count}
@@ -118,36 +114,6 @@ function Totals({ address, city }: PageProps) {
           </Section>
         )}
       </div>
-    </>
-  );
-}
-
-/** A paced replay has a clock of its own, which is finer than the stream's. */
-function Clock({ city, replay, lag }: { city: City; replay: Replay | undefined; lag: LagReport | undefined }) {
-  const isPaced = replay?.speed && !replay.finished;
-  const ms = isPaced ? replay.clock : lag?.clock && Date.parse(lag.clock);
-  return (
-    <Figure
-      label={isPaced ? "Replay's clock" : "Stream's clock"}
-      value={ms ? cityTime(city, ms, { weekday: "short", hour: "2-digit", minute: "2-digit" }) : MISSING}
-    >
-      {ms ? cityTime(city, ms, { dateStyle: "long" }) : undefined}
-    </Figure>
-  );
-}
-
-function ReplayFigures({ replay }: { replay: Replay | undefined }) {
-  if (!replay) return <Figure label="Replay" value="None yet" />;
-  const { sentTrips, expectedTrips, finished, startedAt, updatedAt } = replay;
-  const rate = updatedAt > startedAt ? count((1000 * sentTrips) / (updatedAt - startedAt)) : MISSING;
-  return (
-    <>
-      <Figure label="Progress" value={finished ? "Finished" : percent(sentTrips, expectedTrips)}>
-        <progress aria-label="The replay's progress" value={finished ? 1 : sentTrips / (expectedTrips || 1)} />
-      </Figure>
-      <Figure label="Rate" value={rate}>
-        trips sent a second
-      </Figure>
     </>
   );
 }

@@ -10,18 +10,33 @@ type AnyRoute = NamedRoute & Partial<TransitRoute>;
 export interface Line {
   zones: number[];
   routes: AnyRoute[];
+  /** Those of its routes in the plan, and so in its files. */
+  numbers: number[];
   twoWay: boolean;
 }
 
 export function linesOf({ routes, twoWay }: Pick<Plan, "routes" | "twoWay">): Line[] {
   const lines: Line[] = [];
-  for (const route of routes) {
+  for (const [at, route] of routes.entries()) {
     const reverse = lines.find((line) => !line.twoWay && line.zones.join() === route.zones.toReversed().join());
-    if (reverse) Object.assign(reverse, { twoWay: true, routes: [...reverse.routes, route] });
-    else lines.push({ zones: route.zones, routes: [route], twoWay });
+    if (reverse)
+      Object.assign(reverse, {
+        twoWay: true,
+        routes: [...reverse.routes, route],
+        numbers: [...reverse.numbers, at + 1],
+      });
+    else lines.push({ zones: route.zones, routes: [route], numbers: [at + 1], twoWay });
   }
   return lines;
 }
+
+const nameOf = ({ routes: [route], twoWay }: Line) => `${route!.names[0]} ${twoWay ? "↔" : "→"} ${route!.names.at(-1)}`;
+
+export const legendOf = (lines: Line[]) =>
+  lines.map((line, index) => ({
+    colour: categoryColour(index),
+    label: `${line.numbers.join(" and ")}. ${nameOf(line)}`,
+  }));
 
 const sumOf = (routes: AnyRoute[], field: "vehicles" | "coverageCount" | "addedTrips" | "unservedTrips") =>
   routes.reduce((sum, route) => sum + route[field]!, 0);
@@ -31,10 +46,10 @@ export function serviceOf(routes: AnyRoute[]): string {
   return `${routes[0]!.minutes!.toFixed(1)}\u00a0min · every ${headways}\u00a0min · ${counted(sumOf(routes, "vehicles"), "vehicle")}`;
 }
 
-export function Badge({ index }: { index: number }) {
+export function Badge({ index, number = index + 1 }: { index: number; number?: number }) {
   return (
     <span class="badge" style={{ borderColor: categoryColour(index) }}>
-      {index + 1}
+      {number}
     </span>
   );
 }
@@ -50,7 +65,7 @@ interface Props {
 export function RouteList({ lines, highlighted, opened, onHighlight }: Props) {
   return (
     <ol class="routes">
-      {lines.map(({ routes, twoWay }, index) => (
+      {lines.map((line, index) => (
         <li key={index} class={highlighted === index ? "lit" : undefined}>
           <button
             type="button"
@@ -61,13 +76,14 @@ export function RouteList({ lines, highlighted, opened, onHighlight }: Props) {
             onFocus={() => onHighlight(index)}
             onBlur={() => onHighlight(undefined)}
           >
-            <Badge index={index} />
-            <strong>
-              {routes[0]!.names[0]} {twoWay ? "↔" : "→"} {routes[0]!.names.at(-1)}
-            </strong>
-            <span class="soft">{serviceOf(routes)}</span>
+            <Badge index={index} number={line.numbers[0]!} />
+            <strong>{nameOf(line)}</strong>
+            <span class="soft">
+              {serviceOf(line.routes)}
+              {line.numbers.length > 1 && ` · route ${line.numbers[1]} is its way back`}
+            </span>
           </button>
-          {opened === index + 1 && <Details routes={routes} />}
+          {opened === index + 1 && <Details routes={line.routes} />}
         </li>
       ))}
     </ol>

@@ -1,24 +1,37 @@
 import { useState } from "preact/hooks";
-import { METHOD_NAMES, type MethodName } from "../../planning/options.ts";
+import { describeArea } from "../../planning/areas.ts";
+import { describeChoices, type StatedPlan } from "../../planning/choices.ts";
+import { DEFAULT_OPTIONS, METHOD_NAMES, type MethodName } from "../../planning/options.ts";
 import type { Plan } from "../../planning/plan-types.ts";
 import type { TransitLine } from "../../planning/transit/transit.ts";
 import type { TransitPlan } from "../../planning/transit/transit-plan.ts";
 import { change, chosen, queryOf } from "../address.ts";
-import { type Answer, current, useApi } from "../api.ts";
-import { capitalized, count, MISSING, percent } from "../format.ts";
+import { current, type Page, useApi } from "../api.ts";
+import { count, MISSING, orMissing, percent } from "../format.ts";
 import { useCanvas } from "../map/canvas.ts";
 import { RouteLines } from "../map/route-lines.tsx";
 import { pathOf, ZoneMap } from "../map/zone-map.tsx";
-import type { PageProps } from "../page.ts";
-import { Lines } from "../parts/charts.tsx";
-import { Action, Download, Empty, Figure, Notices, Section, Select, Waiting } from "../parts/layout.tsx";
-import { MonthChoice } from "../parts/months.tsx";
+import type { PageProps, Pair } from "../page.ts";
+import { Action, Empty, Figure, Section, Select, Waiting } from "../parts/layout.tsx";
 import { PairTable } from "../parts/table.tsx";
+import { totalsByKey } from "../totals.ts";
 import { textOfLines } from "./drawing.ts";
-import { areaFill, EffortControl, effortIn, REPLAN_MS, TripControls, tripsChosenIn, zonesIn } from "./plan-choices.tsx";
-import { linesOf, RouteList } from "./route-list.tsx";
+import { pairsPathOf } from "./overview-flows.tsx";
+import {
+  areaFill,
+  EffortControl,
+  effortIn,
+  PlanControls,
+  REPLAN_MS,
+  usePlanChoices,
+  zonesIn,
+} from "./plan-choices.tsx";
+import { PlanDownloads } from "./plan-downloads.tsx";
+import { Coverage, MoreBuses } from "./route-curves.tsx";
+import { legendOf, linesOf, RouteList } from "./route-list.tsx";
 
 const ROUTE_COUNTS = Array.from({ length: 100 }, (_, index) => index + 1);
+const NAMED_STOPS = 8;
 const SEARCHES: MethodName[] = ["lines", "network"];
 
 const EXPLANATIONS: Record<MethodName, string> = {
@@ -30,24 +43,19 @@ const EXPLANATIONS: Record<MethodName, string> = {
   network: "Two-way lines for the least mean journey, with transfers and walking.",
 };
 
-type AnyPlan = Plan & Partial<TransitPlan> & { notices?: string[] };
+type AnyPlan = StatedPlan & Partial<TransitPlan>;
 
 export function Routes(props: PageProps) {
   const { address, city } = props;
-  const today = useApi<{ lines: TransitLine[] }>("transit", 60_000).data?.lines ?? [];
-  const trips = tripsChosenIn(props);
-  const method = chosen(address, "method", METHOD_NAMES) ?? "optimal";
-  const k = chosen(address, "k", ROUTE_COUNTS) ?? 10;
-  const unserved = today.length > 0 ? chosen(address, "unserved", ["true"]) : undefined;
-  const pathFor = (one: MethodName) =>
-    `routes${queryOf({ ...trips, method: one, k, unserved, effort: SEARCHES.includes(one) ? effortIn(address) : undefined })}`;
-  // The method `network` is slow, so it is planned only when it is the chosen one.
-  const charted = METHOD_NAMES.filter((one) => one !== "network" || one === method);
-  // The methods never change, so every render has the same hooks.
-  const answers = Object.fromEntries(
-    METHOD_NAMES.map((one) => [one, useApi<AnyPlan>(charted.includes(one) ? pathFor(one) : undefined, REPLAN_MS)]),
-  ) as Record<MethodName, Answer<AnyPlan>>;
-  const answer = answers[method];
+  const choices = usePlanChoices(props);
+  const { today, query } = choices;
+  const { area, vehicles } = query;
+  const methods = vehicles ? (["network"] as const) : METHOD_NAMES;
+  const method = chosen(address, "method", methods) ?? (vehicles ? "network" : "optimal");
+  const k = chosen(address, "k", ROUTE_COUNTS) ?? (vehicles ? undefined : DEFAULT_OPTIONS.k);
+  const pathFor = (one: MethodName, more = {}) =>
+    `routes${queryOf({ ...query, method: one, k, effort: SEARCHES.includes(one) ? effortIn(address) : undefined, ...more })}`;
+  const answer = useApi<AnyPlan>(pathFor(method), REPLAN_MS);
   const plan = current(answer);
   const lines = plan ? linesOf(plan) : [];
   const [hovered, setHovered] = useState<number>();
@@ -55,45 +63,44 @@ export function Routes(props: PageProps) {
   const highlighted = hovered ?? (opened && opened - 1);
 
   const onRoutes = [...new Set(lines.flatMap(({ zones }) => zones))].sort();
+  const busiestStops = useBusiestStops(choices.trips, onRoutes);
   const drawn = textOfLines(lines.map(({ zones }) => zones));
-  const edit = () => change({ page: "draw", lines: drawn, route: undefined, unserved: undefined });
+  const edit = () => change({ page: "draw", lines: drawn, line: undefined, route: undefined });
   return (
     <>
       <h1>Where transit would carry the most of these trips</h1>
-      <div class="controls">
-        <Select label="Method" name="method" value={method} choices={METHOD_NAMES} />
-        <Select label="Routes (k)" name="k" value={k} choices={ROUTE_COUNTS} />
+      <PlanControls {...props} choices={choices} notices={plan?.notices}>
+        <Select label="Method" name="method" value={method} choices={methods} />
+        <Select label="Routes (k)" name="k" value={k} choices={ROUTE_COUNTS} none={vehicles ? "Any" : undefined} />
         {SEARCHES.includes(method) && <EffortControl address={address} />}
-        <TripControls {...props} />
-        {today.length > 0 && (
-          <Select
-            label="Trips"
-            name="unserved"
-            value={unserved}
-            choices={["true"]}
-            none="All"
-            labelOf={() => "With no one-seat ride"}
-          />
-        )}
-      </div>
-      {trips.last ? <Notices of={plan?.notices} /> : <MonthChoice address={address} />}
+      </PlanControls>
       <JourneyFigures plan={plan} />
       <div class="columns">
         <div class="sticky">
           <Section
             title={plan ? headline(plan) : answer.error ? "No plan" : "Planning…"}
             note={`${EXPLANATIONS[method]}${today.length > 0 ? " Thin grey lines run today." : ""}`}
+            answers={plan && [answer]}
           >
             <ZoneMap
+              key={area}
               city={city}
-              label={`Map of the routes for ${trips.area}`}
-              framed={onRoutes.length > 0 ? onRoutes : zonesIn(city, trips.area)}
+              label={`Map of the routes for ${describeArea(area)}`}
+              choices={plan && describeChoices(plan)}
+              legend={legendOf(lines)}
+              isExplained
+              framed={onRoutes.length > 0 ? onRoutes : zonesIn(city, area)}
               maxHeight={720}
-              fillOf={areaFill(trips.area)}
+              fillOf={areaFill(area)}
               hasOwnNames
             >
               <ExistingLines lines={today} />
-              <RouteLines routes={lines} highlighted={highlighted} onHighlight={setHovered} />
+              <RouteLines
+                routes={lines}
+                highlighted={highlighted}
+                onHighlight={setHovered}
+                busiestStops={busiestStops}
+              />
             </ZoneMap>
           </Section>
         </div>
@@ -105,25 +112,16 @@ export function Routes(props: PageProps) {
             {lines.length > 0 && (
               <div class="controls">
                 <Action onClick={edit}>{plan?.twoWay ? "Edit these lines" : "Edit them as two-way lines"}</Action>
-                <Download path={pathFor(method)} format="GeoJSON" />
-                <Download path={pathFor(method)} format="GTFS" />
+                <PlanDownloads city={city} plan={plan} />
               </div>
             )}
           </Section>
-          <Section
-            title="Coverage as routes are added"
-            note="Only lines and network run both ways, so the other methods need two routes for a return trip."
-          >
-            <Lines
-              across="Routes (k)"
-              measure="Trips covered (%)"
-              hasDots={k <= 20}
-              series={charted.map((name) => ({
-                name: `${capitalized(name)}${answers[name].isCurrent || answers[name].error ? "" : " (planning…)"}`,
-                points: curveOf(current(answers[name])),
-              }))}
-            />
-          </Section>
+          {plan &&
+            (vehicles ? (
+              <MoreBuses vehicles={vehicles} plan={plan} pathFor={pathFor} />
+            ) : (
+              <Coverage plan={plan} pathFor={pathFor} />
+            ))}
           {plan?.oneSeatTrips !== undefined && <Unserved plan={plan as TransitPlan} />}
         </div>
       </div>
@@ -140,11 +138,15 @@ function ExistingLines({ lines }: { lines: TransitLine[] }) {
 
 function JourneyFigures({ plan }: { plan: Plan | undefined }) {
   const journeys = plan?.journeys;
+  const minutes = (value: number) => `${value.toFixed(1)}\u00a0min`;
   const share = (trips: number | null | undefined) => (journeys ? percent(trips!, plan.plannedTrips) : MISSING);
   return (
     <dl class="figures">
-      <Figure label="Mean journey" value={journeys ? `${journeys.meanMinutes.toFixed(1)}\u00a0min` : MISSING}>
+      <Figure label="Mean journey" value={orMissing(journeys?.meanMinutes, minutes)}>
         {journeys && `${journeys.boundMinutes.toFixed(1)} with a line for every trip`}
+      </Figure>
+      <Figure label="With waits" value={orMissing(journeys?.meanMinutesWithWaits, minutes)}>
+        {journeys && "half a headway at each boarding"}
       </Figure>
       <Figure label="Ride direct" value={share(journeys?.direct)} />
       <Figure label="Transfer" value={share(journeys && journeys.oneTransfer + journeys.moreTransfers)}>
@@ -164,11 +166,16 @@ function headline({ routes, coveredTrips, plannedTrips, proved }: Plan): string 
   return `${covers} ${percent(coveredTrips, plannedTrips)} of ${count(plannedTrips)} trips${proved === null ? "" : proved ? ", proved best" : ", not proved best"}`;
 }
 
-function curveOf(plan: Plan | undefined): [number, number][] {
-  const points: [number, number][] = [[0, 0]];
-  for (const { addedTrips } of plan?.routes ?? [])
-    points.push([points.length, points.at(-1)![1] + (100 * addedTrips) / plan!.plannedTrips]);
-  return points;
+/** By the trips that begin or end there, among the busiest pairs. */
+function useBusiestStops(trips: Record<string, string | undefined>, stops: number[]): number[] {
+  const pairs = useApi<Page<Pair>>(pairsPathOf(trips), REPLAN_MS).data?.items ?? [];
+  const atZone = totalsByKey(
+    pairs.flatMap((pair) => [[pair.pickupZone, pair.trips] as const, [pair.dropoffZone, pair.trips] as const]),
+  );
+  return stops
+    .filter((zone) => atZone.has(zone))
+    .sort((a, b) => atZone.get(b)! - atZone.get(a)!)
+    .slice(0, NAMED_STOPS);
 }
 
 function Unserved({ plan }: { plan: TransitPlan }) {

@@ -1,17 +1,21 @@
 import type { ComponentChildren } from "preact";
-import { change } from "../address.ts";
-import type { Answer } from "../api.ts";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { change, wholeNumberIn } from "../address.ts";
+import { type Answer, isStale } from "../api.ts";
 import { capitalized } from "../format.ts";
+import type { PageProps } from "../page.ts";
 
 interface SectionProps {
   title: string;
   note?: ComponentChildren;
+  /** What it shows. It is dimmed while one of them is out of date. */
+  answers?: Answer<unknown>[] | undefined;
   children: ComponentChildren;
 }
 
-export function Section({ title, note, children }: SectionProps) {
+export function Section({ title, note, answers, children }: SectionProps) {
   return (
-    <section>
+    <section aria-busy={answers?.some(isStale)}>
       <h2>{title}</h2>
       {note && <p class="soft">{note}</p>}
       {children}
@@ -51,7 +55,7 @@ interface SelectProps<Choice> {
   value: Choice | undefined;
   choices: readonly Choice[];
   /** The label of choosing nothing, where that is allowed. */
-  none?: string;
+  none?: string | undefined;
   labelOf?(choice: Choice): string;
   /** By default, the choice goes into the address. */
   onChoose?(choice: string): void;
@@ -74,19 +78,55 @@ export function Select<Choice extends string | number>(props: SelectProps<Choice
   );
 }
 
-export function ServiceSelect(props: Pick<SelectProps<string>, "value" | "choices" | "none">) {
-  return <Select label="Service" name="service" labelOf={String} {...props} />;
-}
-
-export function Download({ path, format }: { path: string; format: "CSV" | "GeoJSON" | "GTFS" }) {
-  return (
-    <a class="button" href={`api/${path}${path.endsWith("?") ? "" : "&"}format=${format.toLowerCase()}`} download>
-      {`Download ${format}`}
-    </a>
+/** The services that have trips, and the one in the address even if it has none. */
+export function servicesOf({ address, city, services }: PageProps): string[] {
+  return city.services.filter(
+    (name) => name === address.get("service") || services.some((row) => row.service === name),
   );
 }
 
-export function Legend({ entries }: { entries: { colour: string; label: string }[] }) {
+export function ServiceSelect(props: Pick<SelectProps<string>, "value" | "choices" | "none">) {
+  if (props.choices.length < 2 && !(props.none && props.value)) return null;
+  return <Select label="Service" name="service" labelOf={String} {...props} />;
+}
+
+interface NumberProps {
+  address: URLSearchParams;
+  label: string;
+  name: string;
+  /** What an empty field means. */
+  none: string;
+}
+
+/** The number counts once the field is left, since each digit on the way could start a search. */
+export function NumberField({ address, label, name, none }: NumberProps) {
+  const value = String(wholeNumberIn(address, name) ?? "");
+  const field = useRef<HTMLInputElement>(null);
+  // Not a `value`, which each poll would write over what is being typed.
+  useLayoutEffect(() => {
+    field.current!.value = value;
+  }, [value]);
+  return (
+    <label>
+      {label}
+      <input
+        ref={field}
+        type="number"
+        name={name}
+        min={1}
+        placeholder={none}
+        onChange={(event) => change({ [name]: event.currentTarget.value, offset: undefined })}
+      />
+    </label>
+  );
+}
+
+export interface LegendEntry {
+  colour: string;
+  label: string;
+}
+
+export function Legend({ entries }: { entries: LegendEntry[] }) {
   return (
     <ul class="legend">
       {entries.map(({ colour, label }) => (
@@ -100,7 +140,7 @@ export function Legend({ entries }: { entries: { colour: string; label: string }
 }
 
 export function Notices({ of }: { of: (string | false | null | undefined)[] | undefined }) {
-  return of?.filter(Boolean).map((notice) => (
+  return [...new Set(of)].filter(Boolean).map((notice) => (
     <p key={notice} class="notice">
       {notice}
     </p>

@@ -1,5 +1,5 @@
-import { formatMonths, isWithin, monthsIn, parseMonths } from "../../results/month-ranges.ts";
 import type { MonthTrips } from "../../results/months.ts";
+import { formatMonths, isWithin, monthsIn, parseMonths } from "../../trips/month-ranges.ts";
 import { change } from "../address.ts";
 import { type Page, useApi } from "../api.ts";
 import { counted, monthName } from "../format.ts";
@@ -37,6 +37,11 @@ export function describeMonths(text: string): string {
     .join(", ");
 }
 
+export function tripsIn({ trips }: Months, text: string | undefined): number {
+  const ranges = text === undefined ? undefined : parseMonths(text);
+  return [...trips].reduce((sum, [month, more]) => sum + (!ranges || isWithin(month, ranges) ? more : 0), 0);
+}
+
 interface RangeProps {
   months: Months;
   label: string;
@@ -50,30 +55,31 @@ interface RangeProps {
   alsoSet?: Record<string, string> | undefined;
 }
 
-export function MonthRange({ months: { trips }, label, name, value, isOptional, alsoSet }: RangeProps) {
+export function MonthRange({ months, label, name, value, isOptional, alsoSet }: RangeProps) {
+  const { trips } = months;
   const all = [...trips.keys()];
   const within = value === undefined ? all : all.filter((month) => isWithin(month, parseMonths(value)));
   const [first, last] = [within[0], within.at(-1)];
   const pick = (ends: string[], history?: "replace") =>
     change({ ...alsoSet, [name]: [...new Set(ends.sort())].join("..") }, history);
-  const total = within.reduce((sum, month) => sum + trips.get(month)!, 0);
   const pickFirst = (month: string) => pick([month, last && last > month ? last : month]);
   const pickLast = (month: string) => pick([month, first && first < month ? first : month]);
   const end = { choices: all, labelOf: monthName };
+  const calendar = all.length > 0 ? monthsIn([{ first: all[0]!, last: all.at(-1)! }]) : [];
   return (
     <fieldset class="months">
       <legend>
-        {label}: {value ? describeMonths(value) : "all"}, {counted(total, "trip")} in all
+        {label}: {value ? describeMonths(value) : "all"}, {counted(tripsIn(months, value), "trip")} in all
       </legend>
       <Strip
         label={`${label}: trips by month`}
-        bars={all.map((month) => ({
-          title: `${monthName(month)}: ${counted(trips.get(month)!, "trip")}`,
+        bars={calendar.map((month) => ({
+          title: `${monthName(month)}: ${counted(trips.get(month) ?? 0, "trip")}`,
           tick: monthName(month),
-          value: trips.get(month)!,
+          value: trips.get(month) ?? 0,
           isChosen: within.includes(month),
         }))}
-        onDrag={(from, to) => pick([all[from]!, all[to]!], from === to ? undefined : "replace")}
+        onDrag={(from, to) => pick([calendar[from]!, calendar[to]!], from === to ? undefined : "replace")}
       />
       <div class="controls">
         <Select {...end} label="From" name={`${name}-from`} value={first} onChoose={pickFirst} />
@@ -91,8 +97,14 @@ function gapNotices({ trips }: Months, value: string | undefined): string[] {
   return empty.length > 0 ? [`There are no trips in ${describeMonths(formatMonths(empty))}.`] : [];
 }
 
+interface ChoiceProps extends Pick<RangeProps, "alsoSet"> {
+  address: URLSearchParams;
+  /** Those of an answer for these months, which say all that its own would. */
+  notices?: string[] | undefined;
+}
+
 /** Chooses the months that a page's figures cover. */
-export function MonthChoice({ address, alsoSet }: { address: URLSearchParams } & Pick<RangeProps, "alsoSet">) {
+export function MonthChoice({ address, alsoSet, notices }: ChoiceProps) {
   const [months, value] = [useMonths(), monthsChosenIn(address)];
   if (!months) return <p class="soft">Loading the months…</p>;
   const [only] = months.trips.keys();
@@ -105,7 +117,7 @@ export function MonthChoice({ address, alsoSet }: { address: URLSearchParams } &
           {only ? `Only ${monthName(only)} has trips.` : "No month has trips yet, so there is none to choose."}
         </p>
       )}
-      <Notices of={[...months.notices, ...gapNotices(months, value)]} />
+      <Notices of={notices ?? [...months.notices, ...gapNotices(months, value)]} />
     </>
   );
 }

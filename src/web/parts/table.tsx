@@ -28,7 +28,7 @@ export function Table<Row>({ label, rows, columns }: { label: string; rows: Row[
           {rows.map((row, index) => (
             <tr key={index}>
               {columns.map(({ cell, kind }, at) => (
-                <td key={at} class={kind} title={kind === "id" ? String(cell(row)) : undefined}>
+                <td key={at} class={kind} {...(kind === "id" && cutText(String(cell(row))))}>
                   {cell(row)}
                 </td>
               ))}
@@ -39,6 +39,9 @@ export function Table<Row>({ label, rows, columns }: { label: string; rows: Row[
     </div>
   );
 }
+
+/** A text that may be cut shows whole under the pointer, and while it has the focus. */
+const cutText = (text: string) => (text.length > 16 ? { title: text, tabIndex: 0 } : {});
 
 export function PairTable({ label, pairs }: { label: string; pairs: Pair[] }) {
   const columns: Column<Pair>[] = [

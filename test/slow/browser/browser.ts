@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
@@ -42,7 +42,7 @@ export async function newTab({ skip }, tolerated = /$^/) {
   const [errors, hosts] = [[], new Set()];
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(error.message));
-  page.on("request", (request) => hosts.add(new URL(request.url()).host));
+  page.on("request", (request) => hosts.add(new URL(request.url().replace(/^blob:/, "")).host));
   onTestFinished(async () => {
     const ownHost = new URL(page.url()).host;
     await context.close();
@@ -67,6 +67,26 @@ export const rowsOf = (page, name) =>
     .getByRole("table", { name })
     .locator("tbody tr")
     .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+
+export const mainText = (page) => page.getByRole("main").textContent();
+
+/** Clicks a button, and gives the file that it saves. */
+export async function downloaded(page, name) {
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name }).first().click(),
+  ]);
+  return readFileSync(await download.path());
+}
+
+export const downloadedText = async (page, name) => String(await downloaded(page, name)).replace("\uFEFF", "");
+
+/** Opens the table under the page's first chart. */
+export async function numbersOfChart(page) {
+  await page.locator("details:not([open]) summary").first().press("Enter");
+  await page.getByRole("table", { name: "The numbers" }).waitFor();
+  return rowsOf(page, "The numbers");
+}
 
 export const shapesOf = (page, selector) =>
   page.locator(selector).evaluateAll((paths) => paths.map((path) => path.getAttribute("d")));

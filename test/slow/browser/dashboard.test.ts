@@ -9,10 +9,9 @@ import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 import { serveForTest, startServing } from "../../support/serving.ts";
 import { describeWithData } from "../../support/shared-data.ts";
 import { AWKWARD_IDS } from "../../support/trips.ts";
-import { eventually, expectAccessible, figure, follow, newTab, rowsOf, select, shapesOf } from "./browser.ts";
+import { eventually, expectAccessible, figure, follow, mainText, newTab, rowsOf, select, shapesOf } from "./browser.ts";
 
 const withCommas = (value) => Number(value).toLocaleString("en-US");
-const mainText = (page) => page.getByRole("main").textContent();
 
 describe("the dashboard, on a few trips", () => {
   it("follows a paced replay without moving focus or scroll, and survives a restart", async (test) => {
@@ -63,9 +62,9 @@ describe("the dashboard, on a few trips", () => {
     const page = await newTab(test);
     for (const address of ["page=drivers", "page=demand&view=vendor"]) {
       await page.goto(`${url}/?${address}`);
-      // A chart breaks a label into lines of its own, and cuts a long one.
+      // A chart breaks a label into lines of its own.
       const shown = async () => (await page.locator("main").textContent()).replaceAll("\n", "");
-      for (const id of AWKWARD_IDS) await eventually(shown).toContain(id.replaceAll("\n", "").slice(0, 23));
+      for (const id of AWKWARD_IDS) await eventually(shown).toContain(id.replaceAll("\n", ""));
       expect(await page.locator("main img").count()).toBe(0);
     }
   });

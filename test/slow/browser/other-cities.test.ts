@@ -40,6 +40,6 @@ it("says beside Chicago's waits that its times are rounded, and credits the city
   await finished();
   const page = await newTab(context);
   await page.goto(`${url}/?page=drivers`);
-  await page.getByText("Chicago rounds times to 15 minutes").waitFor();
+  await page.getByText("Chicago rounds times to 15 minutes").last().waitFor();
   expect(await page.locator("footer").textContent()).toContain("from the City of Chicago");
 });

@@ -4,22 +4,19 @@ import { hailstream } from "../../support/cli.ts";
 import { readExport } from "../../support/exports.ts";
 import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 import { serveForTest, startServing } from "../../support/serving.ts";
-import { eventually, expectAccessible, figure, follow, newTab, rowsOf, select, shapesOf } from "./browser.ts";
+import {
+  downloadedText,
+  eventually,
+  expectAccessible,
+  figure,
+  follow,
+  newTab,
+  rowsOf,
+  select,
+  shapesOf,
+} from "./browser.ts";
 
-const HEADER =
-  "VendorID,tpep_pickup_datetime,tpep_dropoff_datetime,PULocationID,DOLocationID,trip_distance,total_amount";
-const wallTime = (ms) => new Date(ms).toISOString().slice(0, 19).replace("T", " ");
-
-/** Each wave is its first pickup, its pair, and its trips, which are a minute apart. */
-function fileOf(...waves) {
-  const rows = waves.flatMap(([first, pair, trips]) =>
-    Array.from({ length: trips }, (_, nth) => {
-      const ms = Date.parse(`${first}Z`) + nth * 60_000;
-      return `2,${wallTime(ms)},${wallTime(ms + 600_000)},${pair},1.5,10`;
-    }),
-  );
-  return scratchFile("trips.csv", [HEADER, ...rows].join("\n"));
-}
+import { fileOf, HEADER } from "./waves.ts";
 
 const threeMonths = () =>
   fileOf(
@@ -63,7 +60,7 @@ describe("the present", () => {
     const page = await newTab(test);
     await page.goto(`${server.url}/?theme=light`);
     await page.getByRole("button", { name: "Last hour" }).click();
-    await page.getByText("09:00 to 10:00: 60 trips").waitFor();
+    await page.getByText("09:00 to 10:00: 60 trips so far").waitFor();
     await page.getByRole("slider").press("ArrowLeft");
     await page.getByText("08:45 to 09:45: 45 trips").waitFor();
     const strip = page.getByRole("img", { name: "last 24 hours" });
@@ -111,10 +108,16 @@ describe("months", () => {
     await select(page, "before-to").selectOption("2025-01");
     await select(page, "after-to").selectOption("2025-02");
     await page.reload();
-    await eventually(() => rowsOf(page, "fell most")).toEqual([
+    await eventually(() => rowsOf(page, "Pairs that fell most")).toEqual([
       ["Upper East Side North → Midtown East", "30.0", "10.0", "−20.0"],
     ]);
-    expect(await rowsOf(page, "rose most")).toEqual([["East Village → Alphabet City", "0.0", "50.0", "+50.0"]]);
+    expect(await rowsOf(page, "Pairs that rose most")).toEqual([
+      ["East Village → Alphabet City", "0.0", "50.0", "+50.0"],
+    ]);
+    expect(await rowsOf(page, "Zones that rose most")).toEqual([["East Village", "0.0", "50.0", "+50.0"]]);
+    await select(page, "zone").selectOption("236");
+    await page.locator("output", { hasText: "Upper East Side North: from 30.0 to 10.0 a day" }).waitFor();
+    expect(await downloadedText(page, "pairs as CSV")).toContain("79,East Village,4,Alphabet City,0,50,50\n");
     const fillOf = (zone) => page.locator(`[data-zone="${zone}"]`).first().getAttribute("fill");
     expect(await Promise.all([236, 7, 79].map(fillOf))).toEqual(["var(--d0)", "var(--d3)", "var(--d6)"]);
     expect([await figure(page, "Covered before"), await figure(page, "Covered after")]).toEqual([
@@ -178,7 +181,7 @@ describe("on the sample", () => {
     await page.goto(`${server.url}/?page=routes&method=network&k=2&last=24h`);
     const [download] = await Promise.all([
       page.waitForEvent("download"),
-      page.getByRole("link", { name: "GTFS" }).click(),
+      page.getByRole("button", { name: "GTFS" }).click(),
     ]);
     expect(download.suggestedFilename()).toBe("manhattan-network.gtfs.zip");
     await page.getByRole("button", { name: "Edit these lines" }).click();
@@ -233,8 +236,15 @@ describe("on the sample", () => {
     const { sums } = listed.find(({ name }) => name === "airport-tips");
     const sum = sums.at(-1);
     const rowOf = (airport, far, value) => ({ ...Object.fromEntries(sums.map((one) => [one, value])), airport, far });
-    const items = [rowOf("132", "true", null), rowOf("132", "false", 5), rowOf("138", "false", 7)];
-    await page.route(/api\/stats\/airport-tips/, (route) => route.fulfill({ json: { total: items.length, items } }));
+    const answers = {
+      null: [rowOf("132", "true", null), rowOf("132", "false", 5), rowOf("138", "false", 7)],
+      airport: [rowOf("132", undefined, null), rowOf("138", undefined, 7)],
+      far: [rowOf(undefined, "true", null), rowOf(undefined, "false", 12)],
+    };
+    await page.route(/api\/stats\/airport-tips/, (route) => {
+      const items = answers[new URL(route.request().url()).searchParams.get("by")];
+      return route.fulfill({ json: { total: items.length, items } });
+    });
     await page.goto(`${server.url}/?page=demand&view=airport-tips&measure=${sum}`);
     await eventually(async () => (await rowsOf(page, "airport-tips")).map((row) => row.at(-1))).toEqual([
       "–",

@@ -2,6 +2,9 @@
 
 import { InputError } from "../messages/errors.ts";
 
+/** A month with less than this share of the trips of another holds only strays, from the files of the months beside it. */
+export const STRAY_SHARE = 0.01;
+
 /** Both ends are included, and written as 2025-01. */
 export interface MonthRange {
   first: string;
