@@ -1,4 +1,4 @@
-// Sends no bus to nowhere: cuts the end stops and the routes that change no trip's coverage or journey.
+// Cuts the end stops and the routes that change no trip's coverage or journey.
 
 import { type Course, coveredPairs } from "./coverage.ts";
 import { pairIndex } from "./demand.ts";

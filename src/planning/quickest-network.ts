@@ -18,6 +18,8 @@ import { TRANSFER_SECONDS } from "./travel-times.ts";
 const WITH_WALKING = { steps: 400_000, pairs: 1800, stops: 260 };
 const WITH_VEHICLES = { steps: 800_000, pairs: 1000, stops: 130 };
 const WITHOUT_WALKING = { steps: 1_800_000, pairs: 400, stops: 130 };
+/** A small problem has time for several searches within a budget. It needs them, since each whole vehicle is a large step. */
+const MOST_SEARCHES = 12;
 const LEAST_SHARE_OF_STEPS = 0.01;
 /** If the first search leaves a node unjoined, a second one multiplies the penalty for that by this factor. */
 const STRICT_FACTOR = 10_000;
@@ -61,7 +63,8 @@ export const quickestNetwork: Method = (demand, network, options, { times, repor
       return failure(
         `The shortest line takes ${counted(least, "vehicle")} to run every ${budget.maxHeadway} minutes: give --vehicles ${least} or more.`,
       );
-    const lines = annealWithin(problem, search, budget);
+    const searches = Math.min(MOST_SEARCHES, Math.max(1, Math.floor(1 / shareOfPairs(problem, WITH_VEHICLES))));
+    const lines = annealWithin(problem, search, budget, searches);
     if (leavesOut(lines.map(({ stops }) => stops)))
       return failure(
         `The search found no way for ${given} to join all ${size} nodes: raise --vehicles or --max-headway.`,
@@ -101,10 +104,15 @@ function shortestLineSeconds({ zones, neighbours, linkSeconds, size }: Problem, 
   return ways[0]?.seconds ?? Infinity;
 }
 
-function stepsFor({ size, trips, allowsWalking }: Problem, budget: Budget | undefined): number {
-  const full = allowsWalking ? (budget ? WITH_VEHICLES : WITH_WALKING) : WITHOUT_WALKING;
+function shareOfPairs({ size, trips, allowsWalking }: Problem, full: { pairs: number }): number {
   const pairs = (allowsWalking ? trips.filter((count) => count > 0).length : size * size) / 2;
-  const share = Math.min(1, pairs / full.pairs) * Math.min(1, (full.stops / size) * (full.stops / size));
+  return Math.min(1, pairs / full.pairs);
+}
+
+function stepsFor(problem: Problem, budget: Budget | undefined): number {
+  const { size, allowsWalking } = problem;
+  const full = allowsWalking ? (budget ? WITH_VEHICLES : WITH_WALKING) : WITHOUT_WALKING;
+  const share = shareOfPairs(problem, full) * Math.min(1, (full.stops / size) * (full.stops / size));
   return full.steps * Math.max(share, LEAST_SHARE_OF_STEPS);
 }
 

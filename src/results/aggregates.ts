@@ -178,6 +178,7 @@ function lastWindows({ name, window, clock }: AggregateStatus, last: string): Ke
       `The aggregate ${name} has no last "${last}": give whole windows, from ${window.minutes}m to ${window.keepHours}h.`,
     );
   }
+  // No key sorts before the empty one.
   if (clock === null) return { lt: "" };
   return { gte: windowPrefixOf(clock - minutes * 60_000), lt: windowPrefixOf(clock) };
 }

@@ -26,12 +26,12 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
   const tripsFor = cachedTripsOf(live);
 
   /** Reads the query's trips, and gives a function that plans for them. */
-  async function plannerFor(query: ScoringQuery, reply: FastifyReply) {
+  async function plannerFor(query: ScoringQuery & { compare?: boolean }, reply: FastifyReply) {
     const { service, daypart, unserved, detour, stopSeconds, kmh, share, capacity, maxHeadway } = query;
     if (unserved && !transit)
       throw new HttpError(400, "The parameter unserved needs existing transit: start the server with --gtfs FEED.");
     const budgets = query.vehicles === undefined ? [undefined] : parseBudgets(query.vehicles);
-    if (budgets.length > 1 && (query.format !== "json" || Object(query).compare))
+    if (budgets.length > 1 && (query.format !== "json" || query.compare))
       throw new HttpError(400, "A file or a comparison takes one budget: give the parameter vehicles one number.");
     const { span, trips, tripsKey } = await tripsFor(query);
     const common = { detour, stopSeconds, kmh, share, capacity, maxHeadway, unserved };

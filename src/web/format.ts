@@ -11,9 +11,9 @@ export function orMissing<Value>(value: Value | null | undefined, format: (value
 
 export const compact = (value: number) =>
   value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
-/** With as many decimals as its size needs. */
+/** With at least three digits. */
 export const rounded = (value: number) =>
-  value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 100 ? 2 : 0 });
+  Math.abs(value) < 100 ? value.toLocaleString("en-US", { maximumSignificantDigits: 3 }) : count(value);
 export const percent = (part: number, whole = 1) => `${((100 * part) / (whole || 1)).toFixed(1)}\u00a0%`;
 export const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 

@@ -67,7 +67,7 @@ const hourStart: TripDimension<string> = (trips, codes, dictionary) => {
 };
 
 const by = { hourStart, service: DIMENSIONS.service };
-/** Nearly every trip has a key of its own, so holding more would add up little. */
+/** Nearly every trip has a key of its own, so a larger table would merge few of them. */
 const maxHeldKeys = 100_000;
 
 export const pickupCube: Cube<LocatedBlock> = {

@@ -13,7 +13,7 @@ export function fleetSentences(city: City, { peak, leftOutTrips }: FleetReport):
   return [
     peak
       ? `The hour from ${hour!.slice(0, -3)} needs most: ${counted(peak.vehiclesNeeded, "vehicle")} for ${counted(peak.trips, "trip")}${used}.`
-      : "No trip has both zones and a duration.",
+      : "None of the chosen trips has both zones and a duration.",
     ...(leftOutTrips > 0 ? [`Left out, for lack of a zone or a duration: ${counted(leftOutTrips, "trip")}.`] : []),
     BOUND,
   ];

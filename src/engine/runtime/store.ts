@@ -14,12 +14,16 @@ import type { Codec, Topic } from "./topic.ts";
  * garbage collector.
  */
 const MAX_DECODED_CHANGES = 10_000;
+/** A changed value is encoded only at the commit. Until then it counts as this much, with its objects. */
+const CHANGE_BYTES = 600;
 const KEYS_BETWEEN_YIELDS = 16;
 
 /** A task's state for one partition of a compacted topic. Changes stay apart from it until they are committed. */
 export class Store<Value> {
   /** Null deletes a key. */
-  private readonly changes = new Map<string, { value: Value | null; wasThere: boolean }>();
+  private readonly changes = new Map<string, { value: Value | null; wasThere: boolean; bytes: number }>();
+  /** Roughly the memory that the changes take. */
+  changedBytes = 0;
   private addedKeys = 0;
   private lastMissingKey: string | undefined;
 
@@ -62,10 +66,6 @@ export class Store<Value> {
     return this.committed.size + this.addedKeys;
   }
 
-  get changedKeys(): number {
-    return this.changes.size;
-  }
-
   get(key: string): Value | undefined {
     const change = this.changes.get(key);
     const value = change ? change.value : this.committed.get(key);
@@ -75,8 +75,8 @@ export class Store<Value> {
   }
 
   /** The value is encoded at the commit, once, however often it is put or changed in place before then. */
-  put(key: string, value: Value): void {
-    this.change(key, value);
+  put(key: string, value: Value, listBytes = 0): void {
+    this.change(key, value, CHANGE_BYTES + listBytes);
   }
 
   /** The key's value, or else a new one, to be changed in place before the commit. */
@@ -120,7 +120,7 @@ export class Store<Value> {
       this.committed.set(key, bytes, keepsDecoded ? (value ?? undefined) : undefined, wasThere);
     }
     this.changes.clear();
-    [this.addedKeys, this.lastMissingKey] = [0, undefined];
+    [this.addedKeys, this.changedBytes, this.lastMissingKey] = [0, 0, undefined];
     await this.committed.trim();
   }
 
@@ -128,11 +128,12 @@ export class Store<Value> {
     return this.committed.close();
   }
 
-  private change(key: string, value: Value | null): void {
+  private change(key: string, value: Value | null, bytes = CHANGE_BYTES): void {
     const earlier = this.changes.get(key);
     const wasThere = earlier?.wasThere ?? (key !== this.lastMissingKey && this.committed.has(key));
     this.addedKeys += Number(value !== null) - Number(earlier ? earlier.value !== null : wasThere);
-    if (earlier) earlier.value = value;
-    else this.changes.set(key, { value, wasThere });
+    this.changedBytes += bytes - (earlier?.bytes ?? 0);
+    if (earlier) [earlier.value, earlier.bytes] = [value, bytes];
+    else this.changes.set(key, { value, wasThere, bytes });
   }
 }

@@ -26,8 +26,6 @@ import type { Topic } from "./topic.ts";
 /** How often a task that holds uncommitted work looks whether someone has come to wait for it. */
 const HURRY_CHECK_MS = 25;
 const DEFAULT_COMMIT_INTERVAL_MS = 100;
-/** A changed value is encoded only at the commit. Until then it counts as this much, with its objects. */
-const CHANGE_BYTES = 600;
 /** Threads take a moment to start, so a task opens its delegate only after this much input in large fetches. */
 const DELEGATING = { largeFetchBytes: 256_000, afterBytes: 2 * 2 ** 20 };
 
@@ -166,7 +164,7 @@ class RunningTask extends RecordProcessor implements Task {
   private get pendingWork(): Uncommitted {
     const { sinceMs, hasReadAll } = this.uncommitted!;
     let outputBytes = this.outbox.bytes;
-    for (const store of this.stores.values()) outputBytes += store.changedKeys * CHANGE_BYTES;
+    for (const store of this.stores.values()) outputBytes += store.changedBytes;
     return { sinceMs, outputBytes, isCaughtUp: hasReadAll && !this.expectsMore };
   }
 

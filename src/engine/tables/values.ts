@@ -7,6 +7,8 @@ import { addToLists } from "./lists.ts";
 import type { Table } from "./table.ts";
 
 const KEYS_BETWEEN_YIELDS = 64;
+/** A number, and the room that its list keeps for growing. */
+const LIST_ITEM_BYTES = 16;
 
 type Fields = Record<string, number> & Record<string, number[]>;
 
@@ -71,7 +73,7 @@ export async function addSums<Context>(
     else for (let at = start; at < end; at++) addRow(table, value, at === start ? first : rowAt(at), context, task);
     table.finish?.(value);
     if (table.isEmpty?.(value) ?? isEmpty(table, value)) store.delete(key);
-    else store.put(key, value);
+    else store.put(key, value, listedIn ? LIST_ITEM_BYTES * (1 + sumNames.length) * value[listedIn]!.length : 0);
   }
 }
 

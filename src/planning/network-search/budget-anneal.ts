@@ -31,9 +31,15 @@ const START_DRAWS = 30;
 
 type Move = { indexes: number[]; drafts: Line[] };
 
-/** Gives the best lines that it met. Their vehicles are within the budget. */
-export function annealWithin(problem: Problem, search: Search, budget: Budget): Line[] {
-  const network = new BudgetedNetwork(problem, search, budget, seededRandom(SEED));
+/** Gives the best lines that it met in so many searches. Their vehicles are within the budget. */
+export function annealWithin(problem: Problem, search: Search, budget: Budget, searches: number): Line[] {
+  const random = seededRandom(SEED);
+  const found = Array.from({ length: searches }, () => annealOnce(problem, search, budget, random));
+  return found.reduce((best, next) => (next.cost < best.cost ? next : best)).lines;
+}
+
+function annealOnce(problem: Problem, search: Search, budget: Budget, random: Random) {
+  const network = new BudgetedNetwork(problem, search, budget, random);
   const { k, maxStops, steps, onProgress } = search;
   const firstLines = Math.max(1, Math.min(k, Math.round(FIRST_LINES_PER_ROOT * Math.sqrt(budget.vehicles))));
   const hot = firstTemperatureOf(problem, firstLines, maxStops);
@@ -57,7 +63,7 @@ export function annealWithin(problem: Problem, search: Search, budget: Budget): 
     network.tryWholeMove((FIRST_WHOLE_HEAT * hot * (steps - step)) / (steps - pricedSteps));
     if (network.cost < leastCost) [best, leastCost] = [network.lines, network.cost];
   }
-  return best;
+  return { lines: best, cost: leastCost };
 }
 
 class BudgetedNetwork {
@@ -172,6 +178,7 @@ class BudgetedNetwork {
 
   /** With the least headway that so many vehicles allow, or the greatest of all if they are too few. */
   #lineWith(stops: Stops, vehicles: number): Line {
+    // Vehicles × headway is the cycle, so each follows from the other by the same formula.
     const least = Math.ceil(vehicleShareOf(this.#secondsAlong(stops), Math.max(vehicles, 0)));
     return { stops, headwayMinutes: Math.max(MIN_HEADWAY_MINUTES, Math.min(least, this.budget.maxHeadway)) };
   }

@@ -12,6 +12,7 @@ const OUTLINES_POLL_MS = 10_000;
 
 export interface MapZone
   extends Pick<About["zones"][number], "id" | "name" | "borough" | "neighbours" | "squareMetres"> {
+  /** Its centre, where the files of a plan also put its stop. */
   middle: Point;
   rings: Point[][];
 }
@@ -36,9 +37,12 @@ export function useCity(): City | undefined {
     const metresOf = flatMetres(about.middle) as City["metresOf"];
     const ringsByZone = new Map(outlines.map(({ zone, rings }) => [zone, rings.map((ring) => ring.map(metresOf))]));
     const standIns = about.zones.every(({ id }) => ringsByZone.has(id)) ? [] : standInsOf(about, metresOf);
-    const drawn = about.zones.map(({ id, name, borough, neighbours, squareMetres, shape }, index) => {
+    const drawn = about.zones.map(({ id, name, borough, neighbours, squareMetres, longitude, latitude }, index) => {
       const rings = ringsByZone.get(id) ?? [standIns[index]!];
-      return [id, { id, name, borough, neighbours, squareMetres, middle: metresOf(shape), rings }] as const;
+      return [
+        id,
+        { id, name, borough, neighbours, squareMetres, middle: metresOf([longitude, latitude]), rings },
+      ] as const;
     });
     return { ...about, about, zones: new Map(drawn), hasOutlines: outlines.length > 0, metresOf };
   }, [about, outlines]);

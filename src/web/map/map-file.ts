@@ -13,7 +13,7 @@ interface Caption {
   /** Rows above the map. */
   title: string[];
   legend: LegendEntry[];
-  credit: string | undefined;
+  credit: string;
 }
 
 export function mapFileOf(map: SVGSVGElement, { title, legend, credit }: Caption): string {
@@ -58,7 +58,7 @@ export function mapFileOf(map: SVGSVGElement, { title, legend, credit }: Caption
     swatch.attr("width", 12).attr("height", 12).attr("fill", resolved(colour));
     write(label, 18);
   }
-  write(credit ?? "");
+  write(credit);
   file.attr("width", width + 2 * MARGIN_PX).attr("height", y + MARGIN_PX);
   return new XMLSerializer().serializeToString(file.node()!);
 }

@@ -58,7 +58,8 @@ export function ZoneMap(props: MapProps) {
     // The second click of a double click would undo the first.
     else if (zone && event.detail < 2) onPick(Number(zone));
   }
-  const caption = { title: [label, choices], legend, credit: city.wording.credit };
+  const credit = `${city.wording.credit ?? ""}${city.hasOutlines ? "" : " The zones' shapes are approximate."}`;
+  const caption = { title: [`${city.name}: ${label}`, choices], legend, credit };
   function press(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(keys, event.key)) return;
     event.preventDefault();

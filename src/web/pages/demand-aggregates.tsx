@@ -73,7 +73,7 @@ export function AggregateView(props: PageProps & { aggregate: ListedAggregate; c
   const band = aggregate.percentiles
     .map((one) => one.at.toSorted((a, b) => a - b).map((percent) => percentileHeading(one.name, percent)))
     .find((headings) => headings.length > 1 && headings.includes(measure) && !column?.isZone);
-  const choices = `${measure} by ${column?.name}${months ? `, ${describeMonths(months)}` : ""}`;
+  const choices = `The aggregate ${name}, ${months ? describeMonths(months) : "all its trips"}`;
   const makeCsv = async () =>
     csvOfRows((await ask<Page<AggregateRow>>(pathOf({}))).items, [
       ...columns.flatMap((one) => keyColumnsInCsv<AggregateRow>(city, one.name, one.isZone)),
@@ -91,7 +91,10 @@ export function AggregateView(props: PageProps & { aggregate: ListedAggregate; c
       </div>
       <Section
         title={name}
-        note={column && `${choices}.${band ? ` The band goes from ${band[0]} to ${band.at(-1)}.` : ""}`}
+        note={
+          column &&
+          `${measure} by ${column.name}${months ? `, ${describeMonths(months)}` : ""}.${band ? ` The band goes from ${band[0]} to ${band.at(-1)}.` : ""}`
+        }
         answers={[answer, added]}
       >
         <Notices

@@ -17,15 +17,7 @@ const FIGURES: Record<string, (journeys: Journeys, plan: Plan) => string> = {
 };
 
 /** `scored` is missing while no line has two stops. */
-export function Scores({
-  scored,
-  found,
-  k,
-}: {
-  scored: Answer<Plan> | undefined;
-  found: Answer<Plan>;
-  k: number | undefined;
-}) {
+export function Scores({ scored, found, k }: { scored: Answer<Plan> | undefined; found: Answer<Plan>; k: number }) {
   const cellOf = (answer: Answer<Plan> | undefined) => (name: string) => {
     // The last figures stay until the next are there, so that a change can be seen.
     const plan = answer && latest(answer);
@@ -40,7 +32,7 @@ export function Scores({
   return (
     <Section
       title="Beside the best found plan"
-      note={`That is the method network, with ${k ? counted(k, "line") : "as many buses, and lines"} of up to ${DEFAULT_OPTIONS.maxStops} stops.${state}`}
+      note={`That is the method network, with at most ${counted(k, "line")} of up to ${DEFAULT_OPTIONS.maxStops} stops.${state}`}
     >
       <div aria-live="polite">
         <Table

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import { describeArea } from "../../planning/areas.ts";
 import { describeChoices, type StatedPlan } from "../../planning/choices.ts";
+import { DEFAULT_OPTIONS } from "../../planning/options.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { current, useApi } from "../api.ts";
 import { zoneName } from "../map/city.ts";
@@ -35,7 +36,7 @@ export function Draw(props: PageProps) {
     JSON.stringify({ lines: complete.map(zonesOf) }),
   );
   const plan = current(scored);
-  const k = query.vehicles ? undefined : Math.max(1, complete.length);
+  const k = Math.max(query.vehicles ? DEFAULT_OPTIONS.k : 1, complete.length);
   const found = useApi<StatedPlan>(
     `routes${queryOf({ ...query, method: "network", k, effort: effortIn(address) })}`,
     REPLAN_MS,

@@ -1,7 +1,7 @@
 import type { FleetReport } from "../../results/fleet.ts";
 import { chosen, queryOf } from "../address.ts";
 import { current, SLOW_POLL_MS, useApi } from "../api.ts";
-import { cityTime, count, orMissing, percent } from "../format.ts";
+import { cityTime, count, counted, orMissing, percent } from "../format.ts";
 import type { PageProps } from "../page.ts";
 import { Lines } from "../parts/charts.tsx";
 import { csvOfRows, Download } from "../parts/download.tsx";
@@ -24,6 +24,7 @@ export function Fleet(props: PageProps) {
   const makeCsv = () =>
     csvOfRows(byHour, [
       ["hour", (row) => row.hour],
+      ["hours", (row) => row.hours],
       ["trips", (row) => row.trips],
       ["mean_vehicles_needed", (row) => row.meanVehiclesNeeded],
       ["mean_vehicles_used", (row) => row.meanVehiclesUsed],
@@ -47,8 +48,14 @@ export function Fleet(props: PageProps) {
           <Download label="the fleet as CSV" name={["fleet", service, months]} make={overall ? makeCsv : undefined} />
         </div>
       )}
-      <Notices of={fleet?.notices} />
-      {fleet?.hasFleet && !overall && <Empty>None of the chosen trips has a zone at both ends.</Empty>}
+      <Notices
+        of={[
+          ...(fleet?.notices ?? []),
+          !!fleet?.leftOutTrips &&
+            `This leaves out ${counted(fleet.leftOutTrips, "trip")} with no duration, or no zone at an end.`,
+        ]}
+      />
+      {fleet?.hasFleet && !overall && <Empty>None of the chosen trips can be counted.</Empty>}
       {overall && (
         <>
           <dl class="figures">

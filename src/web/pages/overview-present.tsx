@@ -69,8 +69,10 @@ function usePlayer(address: URLSearchParams, live: ReturnType<typeof dayOf>) {
     const begun = pauses.current;
     setPlaying(true);
     const still = snapshot ?? (await snapshotOf(live).catch(() => undefined));
+    // The page already has a notice that the server is away.
+    if (!still) return setPlaying(false);
     const first = at < LAST_HOUR ? at : day.windows.findIndex((window) => window);
-    for (let hour = Math.max(first, oldestOf(still)); still && hour < LAST_HOUR && pauses.current === begun; hour++) {
+    for (let hour = Math.max(first, oldestOf(still)); hour < LAST_HOUR && pauses.current === begun; hour++) {
       setSnapshot(still);
       show(still, hour);
       await new Promise((done) => setTimeout(done, PLAY_STEP_MS));

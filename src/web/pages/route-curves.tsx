@@ -10,7 +10,7 @@ import { REPLAN_MS } from "./plan-choices.tsx";
 
 /** The method `network` is slow, so it is charted only when it is the chosen one. */
 const QUICK_METHODS = METHOD_NAMES.filter((name) => name !== "network");
-const GROWTHS = [1.25, 1.5, 2];
+const GROWTHS = [1, 1.25, 1.5, 2];
 
 interface Props {
   plan: Plan;
@@ -48,12 +48,12 @@ function curveOf(plan: Plan | undefined): [number, number][] {
   return points;
 }
 
-export function MoreBuses({ vehicles, plan, pathFor }: Props & { vehicles: number }) {
-  const budgets = GROWTHS.map((growth, at) => Math.max(vehicles + at + 1, Math.round(growth * vehicles)));
+export function MoreBuses({ vehicles, pathFor }: Pick<Props, "pathFor"> & { vehicles: number }) {
+  const budgets = GROWTHS.map((growth, at) => Math.max(vehicles + at, Math.round(growth * vehicles)));
   const answer = useApi<{ plans: Plan[] }>(pathFor("network", { vehicles: budgets.join() }), REPLAN_MS);
   const plans = current(answer)?.plans;
-  const points = [plan, ...(plans ?? [])].map(({ journeys }, at): [number, number] => [
-    budgets[at - 1] ?? vehicles,
+  const points = (plans ?? []).map(({ journeys }, at): [number, number] => [
+    budgets[at]!,
     journeys?.meanMinutesWithWaits ?? Number.NaN,
   ]);
   return (

@@ -40,7 +40,8 @@ const EXPLANATIONS: Record<MethodName, string> = {
   optimal: "The shortest paths that together cover most. They run one way.",
   lines:
     "Lines drawn freely through neighbouring zones. They run both ways, and serve a trip if the ride is at most 1.4 times its shortest path.",
-  network: "Two-way lines for the least mean journey, with transfers and walking.",
+  network:
+    "Two-way lines for the least mean journey, with transfers and walking. A line covers a trip if the ride is at most 1.4 times its shortest path.",
 };
 
 type AnyPlan = StatedPlan & Partial<TransitPlan>;
@@ -52,7 +53,7 @@ export function Routes(props: PageProps) {
   const { area, vehicles } = query;
   const methods = vehicles ? (["network"] as const) : METHOD_NAMES;
   const method = chosen(address, "method", methods) ?? (vehicles ? "network" : "optimal");
-  const k = chosen(address, "k", ROUTE_COUNTS) ?? (vehicles ? undefined : DEFAULT_OPTIONS.k);
+  const k = chosen(address, "k", ROUTE_COUNTS) ?? DEFAULT_OPTIONS.k;
   const pathFor = (one: MethodName, more = {}) =>
     `routes${queryOf({ ...query, method: one, k, effort: SEARCHES.includes(one) ? effortIn(address) : undefined, ...more })}`;
   const answer = useApi<AnyPlan>(pathFor(method), REPLAN_MS);
@@ -71,7 +72,7 @@ export function Routes(props: PageProps) {
       <h1>Where transit would carry the most of these trips</h1>
       <PlanControls {...props} choices={choices} notices={plan?.notices}>
         <Select label="Method" name="method" value={method} choices={methods} />
-        <Select label="Routes (k)" name="k" value={k} choices={ROUTE_COUNTS} none={vehicles ? "Any" : undefined} />
+        <Select label="Routes (k)" name="k" value={k} choices={ROUTE_COUNTS} />
         {SEARCHES.includes(method) && <EffortControl address={address} />}
       </PlanControls>
       <JourneyFigures plan={plan} />
@@ -118,7 +119,7 @@ export function Routes(props: PageProps) {
           </Section>
           {plan &&
             (vehicles ? (
-              <MoreBuses vehicles={vehicles} plan={plan} pathFor={pathFor} />
+              <MoreBuses vehicles={vehicles} pathFor={pathFor} />
             ) : (
               <Coverage plan={plan} pathFor={pathFor} />
             ))}
@@ -148,7 +149,9 @@ function JourneyFigures({ plan }: { plan: Plan | undefined }) {
       <Figure label="With waits" value={orMissing(journeys?.meanMinutesWithWaits, minutes)}>
         {journeys && "half a headway at each boarding"}
       </Figure>
-      <Figure label="Ride direct" value={share(journeys?.direct)} />
+      <Figure label="Ride direct" value={share(journeys?.direct)}>
+        {journeys && "if nobody had to wait"}
+      </Figure>
       <Figure label="Transfer" value={share(journeys && journeys.oneTransfer + journeys.moreTransfers)}>
         {journeys && `${share(journeys.moreTransfers)} more than once`}
       </Figure>

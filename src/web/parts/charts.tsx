@@ -252,6 +252,7 @@ interface LinesProps {
   domain?: [number, number];
 }
 
+/** A negative x is a time before now, and is shown without its sign. */
 export function Lines({ across, measure, series, hasDots, domain }: LinesProps) {
   const highest = Math.max(1, ...series.flatMap(({ points }) => points.map(([, y]) => y || 0)));
   const options = (): PlotOptions => ({

@@ -99,7 +99,7 @@ function gapNotices({ trips }: Months, value: string | undefined): string[] {
 
 interface ChoiceProps extends Pick<RangeProps, "alsoSet"> {
   address: URLSearchParams;
-  /** Those of an answer for these months, which say all that its own would. */
+  /** The server's notices about these months. They replace the page's own. */
   notices?: string[] | undefined;
 }
 

@@ -80,7 +80,7 @@ it("numbers routes as their file does, and saves the map with a scale, a legend 
   );
   expect(texts).toEqual(
     expect.arrayContaining([
-      "Map of the routes for Manhattan",
+      "New York: Map of the routes for Manhattan",
       "1 and 2. East Harlem North ↔ Battery Park City",
       "1 mi",
     ]),
