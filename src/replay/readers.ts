@@ -33,6 +33,9 @@ function runsOf(files: FileFacts[], idleBy: IdleBy, isPaced: boolean): FileFacts
   ];
 }
 
+const rowsOf = (portions: Portion[]) =>
+  portions.flatMap(({ runs }) => runs.flat()).reduce((sum, file) => sum + Math.max(1, file.rows), 0);
+
 export class Readers {
   readonly first: Reader;
   private readonly all: Reader[];
@@ -71,15 +74,18 @@ export class Readers {
         begun[nth]!.catch(() => {});
       }
       const ahead = await begun[index]!;
+      // The later portions are taken to have as many trips of the chosen days for each row.
+      const growth = rowsOf(portions.slice(index)) / rowsOf([portions[index]!]) || 1;
       for (let isDone = false; !isDone; ) {
         const { batches, position } = await ahead.next();
         // A reader counts runs and trips from the start of its portion, and the stored position from the replay's.
         const [leg, sentTrips] = [firstRun + position.leg, tripsBefore + position.sentTrips];
+        const expectedTrips = tripsBefore + Math.round(position.expectedTrips * growth);
         clock = position.clock ?? clock;
         isDone = position.finished;
         if (isDone) tripsBefore = sentTrips;
         const finished = isDone && index === portions.length - 1;
-        yield { batches, position: { ...position, leg, sentTrips, clock, finished } };
+        yield { batches, position: { ...position, leg, sentTrips, expectedTrips, clock, finished } };
       }
     }
   }
