@@ -3,8 +3,6 @@ import { DuckDbAppender } from "./duckdb-appender.ts";
 import { duckdb } from "./duckdb-bindings.ts";
 
 export const MEMORY_LIMIT_MB = 500;
-/** More DuckDB threads would only wait for the one that takes their output, and each needs memory of its own. */
-const MAX_THREADS = 3;
 
 export class DuckDb {
   private readonly connections = new Set<Connection>();
@@ -17,7 +15,7 @@ export class DuckDb {
     const settings = {
       temp_directory: spillFolder,
       memory_limit: `${MEMORY_LIMIT_MB}MB`,
-      threads: String(Math.min(threads, MAX_THREADS)),
+      threads: String(threads),
       autoinstall_known_extensions: "false",
       autoload_known_extensions: "false",
       // Each file is read once, so caching its bytes would only fill the memory.
@@ -31,7 +29,7 @@ export class DuckDb {
   /** Streams a query in order. The next chunk is fetched while the caller works on this one. */
   async *chunksOf(sql: string): AsyncGenerator<DuckDbChunk> {
     // A connection streams one result at a time, so each query has its own.
-    const connection = this.idle.pop() ?? (await this.connect());
+    const connection = this.idle.pop() ?? (await duckdb.connect(this.database));
     this.connections.add(connection);
     let next: Promise<DataChunk | null> | undefined;
     let isDrained = false;
@@ -58,13 +56,6 @@ export class DuckDb {
     }
   }
 
-  private async connect(): Promise<Connection> {
-    const connection = await duckdb.connect(this.database);
-    // With the default of 1 MB, DuckDB's threads spend much of their time stopping and starting.
-    await duckdb.query(connection, "SET streaming_buffer_size = '8MB'");
-    return connection;
-  }
-
   /** All the rows of a small result, as text. */
   async rowsOf(sql: string): Promise<string[][]> {
     const rows: string[][] = [];
@@ -77,7 +68,7 @@ export class DuckDb {
 
   /** A query's columns, without running it. It takes a third of the time of DESCRIBE. */
   async columnsOf(sql: string): Promise<DuckDbColumn[]> {
-    const connection = this.idle.pop() ?? (await this.connect());
+    const connection = this.idle.pop() ?? (await duckdb.connect(this.database));
     const prepared = await duckdb.prepare(connection, sql).catch((error) => {
       duckdb.disconnect_sync(connection);
       throw error;
@@ -95,13 +86,13 @@ export class DuckDb {
 
   /** Runs a statement that gives no rows. */
   async run(sql: string): Promise<void> {
-    const connection = this.idle.pop() ?? (await this.connect());
+    const connection = this.idle.pop() ?? (await duckdb.connect(this.database));
     await duckdb.query(connection, sql).finally(() => this.idle.push(connection));
   }
 
   /** Its rows are in the table once `close` has been called. */
   async appenderTo(table: string): Promise<DuckDbAppender> {
-    return new DuckDbAppender(await this.connect(), table);
+    return new DuckDbAppender(await duckdb.connect(this.database), table);
   }
 
   /** Breaks off the queries that are running. It misses one that has yet to start. */

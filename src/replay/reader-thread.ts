@@ -55,8 +55,8 @@ function check<Result>(work: (workspace: Workspace) => Promise<Result>): Promise
 
 const functions = {
   /** Must be called first. It opens DuckDB while the main thread does other work. */
-  async start(threads: number): Promise<void> {
-    opening = Workspace.open(threads);
+  async start(): Promise<void> {
+    opening = Workspace.open();
     await opening;
   },
 

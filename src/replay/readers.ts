@@ -44,11 +44,7 @@ export class Readers {
   private begun: Promise<ReadAhead>[] = [];
   private closing: Promise<unknown> | undefined;
 
-  constructor(
-    readerCount: number,
-    private readonly threads: number,
-    reporter: Reporter,
-  ) {
+  constructor(readerCount: number, reporter: Reporter) {
     // A second reader would repeat the warnings that the first gave when it checked the file.
     const once = readerCount > 1 ? warningOnce(reporter) : reporter;
     this.all = Array.from({ length: readerCount }, () => new Thread(ENTRY_POINTS.reader, once));
@@ -122,7 +118,7 @@ export class Readers {
   private start(index: number): Reader {
     const reader = this.all[index]!;
     // A failure to start shows in the next call too.
-    if (!this.started.has(reader)) reader.call("start", Math.ceil(this.threads / this.all.length)).catch(() => {});
+    if (!this.started.has(reader)) reader.call("start").catch(() => {});
     this.started.add(reader);
     return reader;
   }

@@ -112,7 +112,7 @@ async function withFiles<Result>(
   const known = await unlessAborted(stop, findCityWithExtras(request, request.settings.extras, reporter));
   let intent = await intentOf(request, "migrate", async () => known.city.extras);
   const { threads = defaultThreads() } = request;
-  const readers = new Readers(readersFor(threads), threads, reporter);
+  const readers = new Readers(readersFor(threads), reporter);
   const ended = new AbortController();
   const downloader = new Downloader(request.downloads, reporter, ended.signal);
   const thorough = Boolean(location.dataFolder ?? location.brokers);

@@ -16,9 +16,10 @@ export class Workspace {
     private readonly duckDb: DuckDb,
   ) {}
 
-  static async open(threads = 2): Promise<Workspace> {
+  static async open(): Promise<Workspace> {
     const folder = await temporaryFolder();
-    return new Workspace(folder, await DuckDb.open(join(folder, "spill"), threads));
+    // Rows are taken in order, so a second thread of DuckDB's gains nothing. It only spins while it waits.
+    return new Workspace(folder, await DuckDb.open(join(folder, "spill"), 1));
   }
 
   chunksOf(sql: string): AsyncGenerator<DuckDbChunk> {

@@ -13,7 +13,7 @@ const fileOf = (day, trips) =>
 
 describe("several readers", () => {
   it("give every trip to a replay that starts again while one of them is still starting", async () => {
-    const readers = new Readers(2, 2, silentReporter);
+    const readers = new Readers(2, silentReporter);
     onTestFinished(() => readers.close());
     const paths = [fileOf("2024-01-05", 3), fileOf("2024-02-05", 4)];
     const checked = await readers.first.call("checkFiles", paths, { city });
