@@ -32,3 +32,10 @@ export async function timeBesideDuckDb(name: string, input: Input, flags: string
   figures.add(`${name}: DuckDB's trips a second`, input.trips / theirSeconds);
   figures.add(`${name}: peak MB`, megabytes);
 }
+
+export async function timeFloor(input: Input, figures: Figures): Promise<void> {
+  const theirs = await timeDuckDb(input);
+  const { seconds, stdout } = await timeNode("bench/bare-loop.js", ...input.files);
+  assertEqual("trips of the bare loop and of DuckDB", stdout, theirs.stdout);
+  figures.add("long, a bare loop: times DuckDB's time", seconds / theirs.seconds);
+}

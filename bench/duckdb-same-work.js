@@ -8,7 +8,7 @@ const paths = process.argv.slice(2).map((path) => `'${path.replaceAll("'", "''")
 const connection = await (await DuckDBInstance.create()).connect();
 const rowsOf = async (sql) => (await connection.runAndReadAll(sql)).getRows();
 
-await connection.run(`CREATE VIEW files AS FROM read_parquet([${paths}])`);
+await connection.run(`CREATE VIEW files AS FROM read_${process.argv[2].split(".").at(-1)}([${paths}])`);
 const names = (await rowsOf("DESCRIBE files")).map(([name]) => name);
 const [pickup, dropoff] = ["pickup", "dropoff"].map((end) => names.find((name) => name.endsWith(`_${end}_datetime`)));
 const isWide = names.includes("payment_type");

@@ -81,6 +81,10 @@ export async function copiesOf(folder: string, months: string[], copies: number,
   return files;
 }
 
+export function asCsv(folder: string, month: string): Promise<string> {
+  return save(folder, basename(month).replace(/parquet$/, "csv"), `FROM ${sqlText(month)}`, "csv");
+}
+
 /** A month with an invented driver on each trip. */
 export function withDrivers(folder: string, month: string): Promise<string> {
   const query = `SELECT * EXCLUDE (file_row_number), upper(md5((hash(file_row_number) % ${DRIVERS})::VARCHAR)) AS hack_license

@@ -10,7 +10,7 @@ import { LAST_RELEASE, releaseMain } from "../scripts/releases.ts";
 import { type LocalKafka, startLocalKafka } from "../src/engine/local-kafka/broker.ts";
 import { defaultCacheFolder } from "../src/files/cache.ts";
 import { silentReporter } from "../src/messages/reporter.ts";
-import { checkPairs, timeBesideDuckDb } from "./against-duckdb.ts";
+import { checkPairs, timeBesideDuckDb, timeFloor } from "./against-duckdb.ts";
 import { buildKafkaStreams, timeBesideKafkaStreams } from "./against-kafka-streams.ts";
 import { HAILSTREAM, timeNode } from "./commands.ts";
 import { timeCores } from "./cores.ts";
@@ -19,15 +19,12 @@ import { Figures } from "./figures.ts";
 import { timeFollowing, withJsonTopic } from "./following.ts";
 import { timeFreshness } from "./freshness.ts";
 import { timeCorrections, timeKeeping } from "./history.ts";
-import { copiesOf, type Input, inventedMonth, monthsOf, repeatedCsv, rowsOf, withDrivers } from "./inputs.ts";
+import { asCsv, copiesOf, type Input, inventedMonth, monthsOf, repeatedCsv, rowsOf, withDrivers } from "./inputs.ts";
 import { timeFleet, timePercentile, timeTripsExport } from "./measures.ts";
 import { planNetworks } from "./networks.ts";
 import { timeYears } from "./years.ts";
 
-/** `hailstream kafka` is set to start quickly, which would slow the peer, whose load on the broker is the larger. */
-const FULL_SPEED_BROKER = ["-XX:TieredStopAtLevel=4", "-Xms1g", "-Xmx1g"];
-/** As many as a real month of 2013 has. */
-const CSV_ROWS = 14_700_000;
+const CSV_ROWS = 3_000_000;
 /** Over a single month, both hailstream and Kafka Streams would spend much of their time warming up. */
 const DRIVEN_MONTHS = 3;
 
@@ -70,6 +67,7 @@ const driven = once(async () =>
 const years = once(() => monthsOf(at("years"), month.files[0]!, 120));
 const year = once(() => monthsOf(at("year"), month.files[0]!, 12));
 const twoYears = once(() => monthsOf(at("two-years"), month.files[0]!, 24));
+const monthAsCsv = once(async () => inputOf([await asCsv(at("month-csv"), month.files[0]!)]));
 const csv = once(() => repeatedCsv(at("csv"), flags.csv!, CSV_ROWS));
 const built = once(buildKafkaStreams);
 let broker: LocalKafka | undefined;
@@ -81,7 +79,6 @@ async function brokers(): Promise<string> {
     folder: at("broker"),
     cacheFolder: defaultCacheFolder(),
     reporter: silentReporter,
-    jvmFlags: FULL_SPEED_BROKER,
   });
   return broker.address;
 }
@@ -106,8 +103,13 @@ async function timeFreshnessOf(name: string, main: string, fleet = false): Promi
 }
 
 const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
-  month: () => timeBesideDuckDb("one month", month, [], figures),
+  async month() {
+    await timeBesideDuckDb("one month", month, [], figures);
+    await timeBesideRelease("one month", () => month.files);
+  },
+  "month-csv": async () => timeBesideDuckDb("one month as CSV", await monthAsCsv(), [], figures),
   long: async () => timeBesideDuckDb("long, embedded", await long(), [], figures),
+  floor: async () => timeFloor(await long(), figures),
   wide: flags.wide && (async () => timeBesideDuckDb("wide, embedded", await wide(), [], figures)),
   cores: async () => timeCores((await long()).files, figures),
   async release() {

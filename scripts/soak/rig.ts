@@ -58,6 +58,8 @@ export class Rig {
   /** The caller must `end` it. */
   static async start(folder: string, seed: number, { aggregateFlags = [], ...options }: RigOptions): Promise<Rig> {
     const kafka = await startLocalKafka({
+      // A node that is killed again and again would spend its life compiling.
+      jvmFlags: ["-XX:TieredStopAtLevel=1"],
       ...options,
       port: 0,
       folder: join(folder, "kafka"),

@@ -62,12 +62,12 @@ export const run = new Command("run")
       throw new InputError("--trips exports the kept trips: leave out --keep-trips none.");
     const signal = stopSignal();
     startEarly(ENTRY_POINTS.reader);
-    // Two planners, since the quick plans and the optimal one are made side by side at the end of the run.
-    startEarly(ENTRY_POINTS.planner);
-    startEarly(ENTRY_POINTS.planner);
     const { runJob } = await import("../jobs/running.ts");
     const { ProgressDisplay } = await import("./printing/progress.ts");
     const { runSummary } = await import("./printing/run-summary.ts");
+    // These load while this thread waits for the reader. The quick plans and the optimal one are made side by side.
+    startEarly(ENTRY_POINTS.planner);
+    startEarly(ENTRY_POINTS.planner);
     const speed = flags.speed ?? (flags.serve && !flags.acceptTrips && sources.length === 0 ? SAMPLE_SPEED : undefined);
     const request = replayRequestOf("run", sources, { ...flags, speed });
     const serving = flags.serve ? servingOf(flags) : undefined;

@@ -23,7 +23,8 @@ import type { Days } from "./days.ts";
 import { FullSpeed, Paced } from "./pacing.ts";
 import type { SortedRun } from "./sorted-runs.ts";
 
-const COMMIT_BYTES = 2 * 2 ** 20;
+/** The first commits are small, so that ingest warms up while the reader still does. */
+const COMMIT_BYTES = { first: 2 ** 17, most: 2 ** 21 };
 const COMMIT_INTERVAL_MS = { paced: 50, fullSpeed: 250 };
 /**
  * How many blocks go to one partition before the next has its turn. A task that gets many in a row meets fewer keys,
@@ -76,10 +77,10 @@ export async function* pendingCommits(
   const pacer = options.speed === null ? new FullSpeed() : new Paced(options.speed);
   const intervalMs = options.speed === null ? COMMIT_INTERVAL_MS.fullSpeed : COMMIT_INTERVAL_MS.paced;
   let { leg: run, legTrips: runTrips, sentTrips, clock } = options.from;
-  let takenAtMs = performance.now();
+  let [takenAtMs, commitBytes] = [performance.now(), COMMIT_BYTES.first];
 
   function takeCommit(finished: boolean): PendingCommit {
-    takenAtMs = performance.now();
+    [takenAtMs, commitBytes] = [performance.now(), Math.min(2 * commitBytes, COMMIT_BYTES.most)];
     if (pacer.clock !== undefined) clock = pacer.clock * 1000;
     if (!options.records) endBlocks(outbox, options.settings.partitions, !finished || options.hasMoreToCome);
     const expectedTrips = finished
@@ -101,7 +102,7 @@ export async function* pendingCommits(
         runTrips += end - start;
         sentTrips += end - start;
         start = end;
-        if (outbox.bytes < COMMIT_BYTES && (outbox.bytes === 0 || performance.now() - takenAtMs < intervalMs)) continue;
+        if (outbox.bytes < commitBytes && (outbox.bytes === 0 || performance.now() - takenAtMs < intervalMs)) continue;
         await runs[run]!.assertUnchanged();
         yield takeCommit(false);
       }

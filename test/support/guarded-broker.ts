@@ -12,6 +12,7 @@ import { startLocalKafka } from "../../src/engine/local-kafka/broker.ts";
 import { runProgram } from "../../src/engine/local-kafka/java.ts";
 import { freePort } from "../../src/engine/local-kafka/ports.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
+import { QUICK_JAVA } from "./quick-java.ts";
 import { AUDIENCE, ISSUER, KEY_SET } from "./token-server.ts";
 
 const { AclOperationTypes, AclPermissionTypes, AclResourceTypes, Kafka, logLevel, ResourcePatternTypes } = kafkajs;
@@ -44,7 +45,7 @@ export function guardedBroker() {
       folder: join(folder, "kafka"),
       cacheFolder: inject("kafka").cacheFolder,
       reporter: silentReporter,
-      jvmFlags: [`-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=${keySetUrl}`],
+      jvmFlags: [...QUICK_JAVA, `-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=${keySetUrl}`],
       extraProperties: {
         listeners: listeners(ports).join(),
         "advertised.listeners": listeners({ ...ports, TOKEN: tap.port }).join(),

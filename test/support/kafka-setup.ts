@@ -9,6 +9,7 @@ import { freePort, LOOPBACK } from "../../src/engine/local-kafka/ports.ts";
 import { nodeProperties } from "../../src/engine/local-kafka/properties.ts";
 import { defaultCacheFolder } from "../../src/files/cache.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
+import { QUICK_JAVA } from "./quick-java.ts";
 
 const reporter = { ...silentReporter, info: console.info };
 
@@ -35,7 +36,7 @@ export async function setup(project) {
 async function findBroker(cacheFolder, whyNoLocalKafka) {
   if (process.env.KAFKA_BROKERS) return { address: process.env.KAFKA_BROKERS };
   if (await dockerAnswers()) return startContainer();
-  return whyNoLocalKafka ? undefined : startLocalKafka({ port: 0, cacheFolder, reporter });
+  return whyNoLocalKafka ? undefined : startLocalKafka({ port: 0, cacheFolder, reporter, jvmFlags: QUICK_JAVA });
 }
 
 /** Asks only where Testcontainers would find an engine. */

@@ -5,6 +5,7 @@ import { startLocalKafka } from "../../src/engine/local-kafka/broker.ts";
 import { runProgram } from "../../src/engine/local-kafka/java.ts";
 import { freePort } from "../../src/engine/local-kafka/ports.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
+import { QUICK_JAVA } from "./quick-java.ts";
 import { scratchFolder } from "./scratch.ts";
 
 export { freePort };
@@ -41,6 +42,7 @@ export async function ownBroker(options = {}) {
     folder: scratchFolder(),
     cacheFolder,
     reporter: silentReporter,
+    jvmFlags: QUICK_JAVA,
     ...options,
   };
   let running = await startLocalKafka(settings);

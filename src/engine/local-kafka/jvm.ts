@@ -8,8 +8,7 @@ import { causeIn } from "./java.ts";
 const JVM_FLAGS = [
   "-Xms128m",
   "-Xmx512m",
-  // On two cores, the optimising compiler and a concurrent collector take more than they give.
-  "-XX:TieredStopAtLevel=1",
+  // On two cores, a concurrent collector takes more than it gives.
   "-XX:+UseSerialGC",
   "-XX:+ExitOnOutOfMemoryError",
   "-XX:-UsePerfData",
