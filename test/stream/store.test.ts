@@ -21,3 +21,14 @@ it("deletes keys, also from a local copy that still has them, and writes nothing
   for (const copy of [undefined, localStores, localStores])
     expect(await contentsOf(await restore(copy))).toEqual({ b: "b" });
 });
+
+it("counts a changed value's lists once, however often it is put, until the commit", async () => {
+  const { restore, commit } = await setUp();
+  const store = await restore();
+  store.put("a", "short");
+  const plainBytes = store.changedBytes;
+  for (const listBytes of [1000, 50_000]) store.put("a", "long", listBytes);
+  expect(store.changedBytes).toBe(plainBytes + 50_000);
+  await commit(store);
+  expect(store.changedBytes).toBe(0);
+});
