@@ -1,5 +1,5 @@
 // The private parts of kafkajs that hailstream builds on: connections, TLS, SASL and the encoding of requests.
-// docs/kafka.md says why its consumer and producer will not do. kafkajs is pinned, and only this file names its paths.
+// README.md here says why its consumer and producer will not do. kafkajs is pinned, and only this file names its paths.
 
 import { createRequire } from "node:module";
 import type { ISocketFactory, KafkaConfig } from "kafkajs";

@@ -51,7 +51,7 @@ export function publicUrl(url: string, givenAs?: string): string {
   return origin + pathname.replace(/\/+$/, "");
 }
 
-/** Makes single requests. docs/kafka.md says why @kafkajs/confluent-schema-registry does not make them. */
+/** Makes single requests. README.md here says why @kafkajs/confluent-schema-registry does not make them. */
 export function connect(url: string) {
   const parsed = parseUrl(url);
   const [username, password] = [percentDecoded(parsed.username), percentDecoded(parsed.password)];
