@@ -7,6 +7,12 @@ const AMBIGUOUS = -1;
 
 const withoutThousands = (id: string) => (WITH_THOUSANDS.test(id) ? id.replace(/\D(?=\d{3})/g, "") : id);
 
+/** A spreadsheet rounds a longer number in this form, so that one could be taken for another id. */
+function withoutExponent(id: string): string {
+  const number = /^\d([.,]\d+)?E\+\d+$/i.test(id) ? Number(id.replace(",", ".")) : Number.NaN;
+  return Number.isInteger(number) && number < 1e6 ? String(number) : id;
+}
+
 const withoutZeros = (id: string) =>
   id.replace(/^0*(\d+)(?:[.,](\d*?)0*)?$/, (_, whole, decimals) => (decimals ? `${whole}.${decimals}` : whole));
 
@@ -23,7 +29,7 @@ const withoutCaseAndGaps = (id: string) =>
 /** The strictest first, since "07" and "7" may both be ids. */
 const SPELLINGS: ((id: string) => string)[] = [
   String,
-  (id) => withoutZeros(withoutThousands(id)),
+  (id) => withoutZeros(withoutThousands(withoutExponent(id))),
   withoutZeros,
   (id) => withoutZeros(withoutCaseAndGaps(id)),
 ];

@@ -114,7 +114,7 @@ export async function* pendingCommits(
   yield takeCommit(true);
 }
 
-/** Of a run that has begun, and the later ones. Rows that are still unread are taken to be of the chosen days as often as its own were. */
+/** Estimates the trips of a run that has begun and of the later ones. Unread rows are taken to pass --from and --to as often as its rows have. */
 function expectedTripsOf({ rows }: SortedRun, later: SortedRun[]): number {
   const allRows = later.reduce((sum, run) => sum + run.rows.estimated, Math.max(rows.estimated, rows.read));
   return Math.round((allRows * rows.chosen) / rows.read);

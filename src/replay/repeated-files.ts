@@ -1,4 +1,5 @@
 import { groupedBy } from "../basics/grouped-by.ts";
+import { InputError } from "../messages/errors.ts";
 import { listOfFiles } from "../sources/progress-notes.ts";
 import type { FileFacts } from "../sources/trip-file.ts";
 
@@ -21,10 +22,13 @@ export function repeatsLeftOut(files: FileFacts[], isKnown: (file: FileFacts) =>
     const [wholes, pieces] = [filesOfTrips(hash), parts.hashes.flatMap(filesOfTrips)];
     if (wholes.some(isKnown) || !pieces.some(isKnown))
       for (const file of pieces) leftOut.set(file, `holds some of the trips of ${name}`);
-    // Where the parts are not all there, the whole is refused later, for repeating trips of the namespace.
     else if (parts.areAll)
       for (const file of wholes)
         leftOut.set(file, `holds the same trips as ${listOfFiles(pieces.map((one) => one.name))}`);
+    else
+      throw new InputError(
+        `${name} holds the trips of ${listOfFiles(pieces.filter(isKnown).map((one) => one.name))}, which the namespace has, and others too: remove those first, or they would count twice.`,
+      );
   }
   return leftOut;
 }

@@ -21,7 +21,7 @@ export function openingOf({ columns, length }: TripBlock): string[] {
   );
 }
 
-/** By hash, what the files that repeat trips have to do with the others. */
+/** By hash: the file that it is a copy of, or the files that are its parts. */
 export async function findRepeats(files: TripFile[], reporter: Reporter) {
   const { originalOf, alikePairs } = await findCopies(files);
   const facts = new Map<string, Pick<TripFile, "copyOf" | "parts">>();

@@ -6,8 +6,7 @@ import type { Parts, TripFile } from "./trip-file.ts";
 
 /** The ending by which a part's name differs from the whole's: _2, -part3, .001 or (2). */
 const PART_NUMBER = /[-_. (]+(part[-_ ]?)?\d{1,3}\)?$/i;
-/** Where a trip is in its file says nothing of the trip. */
-const PLACES_IN_FILE: Column[] = ["file", "row", "findings"];
+const NOT_OF_THE_TRIP: Column[] = ["file", "row", "findings"];
 /** A pickup has 32 bits, and a double 53. */
 const HASH_VALUES = 2 ** 21;
 
@@ -20,27 +19,26 @@ export function namedPartsAmong(files: TripFile[]): (whole: TripFile) => TripFil
   return (whole) => withStem(stemOf(whole));
 }
 
-/**
- * Which of `candidates` lie wholly in `whole`, in any order of rows. No trip of it is matched twice. `overlapping` are
- * the others that have most of their trips in it.
- */
+/** Which of `candidates` lie wholly in `whole`, in any order of rows. `overlapping` are the others that have most of their trips in it. */
 export async function findParts(whole: TripFile, candidates: TripFile[]): Promise<Parts & { overlapping: TripFile[] }> {
-  const columns = whole.columns.filter((column) => !PLACES_IN_FILE.includes(column));
-  let left = await sortedKeysOf(whole, columns);
-  const [trips, pickups] = [left.length, left.map(pickupOf)];
+  const pickups = (await sortedKeysOf(whole, [])).map(pickupOf);
+  const isInWhole = (trip: string) => isAmong(pickups, Number(trip.split(" ")[1]) >>> 0);
+  const likely = candidates.filter(({ opening }) => opening.filter(isInWhole).length > opening.length / 2);
+  const columns = whole.columns.filter(
+    (column) => !NOT_OF_THE_TRIP.includes(column) && likely.every((file) => file.columns.includes(column)),
+  );
+  const all = likely.length > 0 ? await sortedKeysOf(whole, columns) : pickups;
   const [hashes, overlapping] = [[] as string[], [] as TripFile[]];
-  for (const file of candidates) {
-    const known = file.opening.filter((trip) => isAmong(pickups, Number(trip.split(" ")[1]) >>> 0));
-    if (known.length <= file.opening.length / 2) continue;
+  let [left, tripsInParts] = [all, 0];
+  for (const file of likely) {
     const keys = await sortedKeysOf(file, columns);
-    const rest = without(left, keys);
-    const shared = left.length - rest.length;
+    const shared = all.length - without(all, keys).length;
     if (shared === keys.length) {
       hashes.push(file.hash);
-      left = rest;
-    } else if (shared > keys.length / 2 && keys.length <= trips) overlapping.push(file);
+      [left, tripsInParts] = [without(left, keys), tripsInParts + shared];
+    } else if (shared > keys.length / 2 && keys.length <= all.length) overlapping.push(file);
   }
-  return { hashes, areAll: left.length === 0, overlapping };
+  return { hashes, areAll: left.length === 0 && tripsInParts === all.length, overlapping };
 }
 
 const pickupOf = (key: number) => Math.floor(key / HASH_VALUES);
@@ -58,10 +56,10 @@ async function sortedKeysOf(file: TripFile, columns: Column[]): Promise<Float64A
     const hashes = new Int32Array(block.length);
     for (const column of columns) {
       const [values, texts] = [block.valuesOf(column), isTextColumn(column) && block.texts[column]];
-      // One copy may hold 32-bit floats, so coordinates count to about a hundred metres.
-      const scale = isCoordinateColumn(column) ? 1000 : 1;
+      // One copy may hold 32-bit floats, so coordinates count only as those.
+      const numberOf = isCoordinateColumn(column) ? (degrees: number) => 1e6 * Math.fround(degrees) : Number;
       for (let trip = 0; trip < block.length; trip++) {
-        const value = texts ? hashOfText(texts[values[trip]!] ?? "") : Math.round(values[trip]! * scale);
+        const value = texts ? hashOfText(texts[values[trip]!] ?? "") : numberOf(values[trip]!);
         hashes[trip] = mixed(hashes[trip]!, value);
       }
     }

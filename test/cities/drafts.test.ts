@@ -122,3 +122,13 @@ describeWithData("Oslo's bikes", () => {
     expect(city.zones).toEqual({ file: districts, id: "bydelnr", name: "bydelnavn", crs: "EPSG:32633" });
   });
 });
+
+it("guesses no unit for columns that differ in it, and takes no row's index for a zone's id", async () => {
+  const [header, row] = ["started_at,start_lat,start_lng", "2024-05-06 08:00,45.5,10.5,3"];
+  const folder = folderOf({ "a.csv": `${header},distance_km\n${row}`, "b.csv": `${header},trip_miles\n${row}1` });
+  const outlines = squares([{ zone_id: 1 }, { zone_id: 2 }]);
+  for (const [id, feature] of outlines.features.entries()) feature.id = id;
+  const { city, stderr } = await draftOf(folder, "--zones", scratchFile("zones.geojson", JSON.stringify(outlines)));
+  expect([city.zones.id, city.services.trip.distance]).toEqual(["zone_id", undefined]);
+  expect(stderr).toContain("distance_km or trip_miles is left out");
+});

@@ -170,8 +170,8 @@ it.each(["shift_jis", "utf-8"])("with the encoding Shift_JIS, reads a file in %s
 it.each([
   [
     [1201, 1, 12_001],
-    ['"1,201"', "1.201", "12 001", "1’201", "1.0", "01"],
-    [1201, 1201, 12_001, 1201, 1, 1],
+    ['"1,201"', "1.201", "12 001", "1’201", "1.0", "01", "1.201E+03"],
+    [1201, 1201, 12_001, 1201, 1, 1, 1201],
   ],
   [
     ["Ash–Vale", "St John’s"],
@@ -243,6 +243,17 @@ describe("a month and its parts", () => {
     expect((await count({ "may.csv": whole, "may_1.csv": first, "may_2.csv": second }, ...data)).summary.accepted).toBe(
       12,
     );
+  });
+
+  it("count once where the parts lie in one another", async () => {
+    const nested = await count({ "may.csv": whole, "may_1.csv": first, "may_2.csv": csv(rows.slice(0, 5)) });
+    expect(nested.summary.accepted).toBe(12);
+  });
+
+  it("are refused where the namespace has a part, and the others are not there", async () => {
+    const data = ["--data", scratchFolder()];
+    await count({ "may_2.csv": second }, ...data);
+    await expect(count({ "may.csv": whole, "may_2.csv": second }, ...data)).rejects.toThrow("would count twice");
   });
 
   it("both count, with a warning, where a part has trips of its own", async () => {

@@ -11,13 +11,17 @@ import { draftCells, draftOutlines, middleOf } from "./zones.ts";
 type Fields = Partial<Record<Field, string[]>>;
 type Note = (unsettled: string) => void;
 
-/** What another script turns into when it is read as Windows-1252. */
+/** What non-Latin text turns into when it is read as Windows-1252. */
 const MISREAD_LETTERS = /[\u00a1-\u00ff\u0152-\u0192\u2018-\u2122]{4}/;
 const DISTANCE_UNITS = { km: /km/, miles: /miles|\bmi\b/, metres: /met(re|er)s|\bm\b/ };
 const DURATION_UNITS = { milliseconds: /\bms\b/, minutes: /min/, seconds: /sec|\bs\b/ };
 
-function unitIn<Unit extends string>(units: Record<Unit, RegExp>, [name = ""]: string[] = []): Unit | undefined {
-  return (Object.keys(units) as Unit[]).find((unit) => units[unit].test(name.toLowerCase().replaceAll("_", " ")));
+/** The unit that all these columns are named for, if there is one. */
+function unitIn<Unit extends string>(units: Record<Unit, RegExp>, names: string[] = []): Unit | undefined {
+  const [first, ...others] = names.map((name) =>
+    (Object.keys(units) as Unit[]).find((unit) => units[unit].test(name.toLowerCase().replaceAll("_", " "))),
+  );
+  return others.every((unit) => unit === first) ? first : undefined;
 }
 
 /** An empty text stands for a value that the user must give. */
@@ -85,13 +89,13 @@ function withBestPlaces(layout: TripSurvey["layouts"][number], prefersZones: boo
 function settleUnits(fields: Fields, secondsAgree: boolean, note: Note) {
   const distanceUnit = unitIn(DISTANCE_UNITS, fields.distance);
   if (fields.distance && !distanceUnit) {
-    note(`distance: ${fields.distance[0]} is left out, until you add it with its distanceUnit.`);
+    note(`distance: ${fields.distance.join(" or ")} is left out, until you add it with its distanceUnit.`);
     delete fields.distance;
   }
   if (fields.dropoffTime && !secondsAgree) delete fields.seconds;
   const durationUnit = fields.dropoffTime ? undefined : unitIn(DURATION_UNITS, fields.seconds);
   if (fields.seconds && !fields.dropoffTime && !durationUnit)
-    note(`durationUnit: ${fields.seconds[0]} is taken to be in seconds.`);
+    note(`durationUnit: ${fields.seconds.join(" or ")} is taken to be in seconds.`);
   if (fields.fare ?? fields.tip ?? fields.total) note("currency: amounts are taken to be in USD.");
   return { distanceUnit: distanceUnit ?? "km", durationUnit };
 }

@@ -37,7 +37,7 @@ export interface TripSurvey {
   layouts: Partial<Record<Field, string>>[];
   /** An even sample of the longitudes and latitudes. */
   pickups: [number, number][];
-  /** Whether the field `seconds` adds up to about as much as the two times give. Rounded times allow that. */
+  /** Whether the field `seconds` adds up to about as much as the two times give. Sums are compared, since single times may be rounded. */
   secondsAgree: boolean;
   /** Why the files could not be read, other than for lack of a column. */
   doubt?: string;

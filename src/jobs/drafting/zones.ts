@@ -62,7 +62,9 @@ export async function draftOutlines(file: string, pickup: Point | undefined, not
     .filter((name) => valuesUnder(name).every((value) => value && !/^\d+\.\d*[1-9]|^.{101}/.test(value)))
     .sort((a, b) => distinctOf(b) - distinctOf(a));
   const telling = usable.filter((name) => distinctOf(name) >= 0.8 * distinctOf(usable[0]!));
-  const own = telling.filter((name) => !ROW_NUMBER.test(name));
+  // GeoPandas gives each feature its row's index as an id.
+  const isRowIndex = (name: string) => name === "id" && valuesUnder(name).every((value, at) => value === String(at));
+  const own = telling.filter((name) => !ROW_NUMBER.test(name) && !isRowIndex(name));
   const id = own.find((name) => ID_NAME.test(name)) ?? own[0] ?? telling[0];
   if (!id) throw new InputError(`${file} has no property that every shape has: give each zone an id.`);
   const name = telling.find((one) => one !== id && TITLE_NAME.test(one));

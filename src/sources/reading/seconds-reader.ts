@@ -12,7 +12,7 @@ const MIN_LIVE_TRIPS = 10;
 export interface SecondsReading {
   city: City;
   layout: Layout;
-  /** Set for live records. Their number is then exact, and ingest holds them to the limits on ids. */
+  /** Set for live records, which come a few at a time. */
   isLive?: boolean;
   /** Of the trips so far that have both two times and a measured duration. */
   durationTally: { compared: number; disagreeing: number };

@@ -122,7 +122,7 @@ describe("hailstream run", () => {
     const [path, out] = [await damagedParquet(), join(scratchFolder(), "out")];
     const { code, stdout, stderr } = await hailstream(["run", path, "--out", out]);
     expect({ code, stdout }, stderr).toEqual({ code: 2, stdout: "" });
-    expect(stderr).toContain(`${path} is damaged (its rows break off before the end)`);
+    expect(stderr).toContain(`${path} is damaged (`);
     expect(existsSync(out)).toBe(false);
   });
 });

@@ -5,6 +5,7 @@ import { expect, it, vi } from "vitest";
 import { readValues } from "../../../src/engine/runtime/following.ts";
 import { silentReporter } from "../../../src/messages/reporter.ts";
 import { resetNamespace } from "../../../src/namespace/reset.ts";
+import { FLEET_TOPICS } from "../../../topologies/tables/fleet-counts.ts";
 import { topics } from "../../../topologies/topics.ts";
 import { hailstream, startHailstream } from "../../support/cli.ts";
 import { brokers, describeWithKafka } from "../../support/kafka.ts";
@@ -39,7 +40,7 @@ describeWithKafka("a namespace on Kafka", () => {
     const ids = (await recordsIn(log, "settings")).map(({ value }) => JSON.parse(value).id);
     expect(new Set(ids).size).toBe(1);
     const schemaKeys = (await recordsIn(log, "schemas")).map(({ key }) => key);
-    expect(schemaKeys).toHaveLength(Object.keys(topics).length);
+    expect(schemaKeys).toHaveLength(Object.keys(topics).length - FLEET_TOPICS.length);
 
     const queue = { partitions: 2, "cleanup.policy": "delete", "message.timestamp.type": "LogAppendTime" };
     const expected = {

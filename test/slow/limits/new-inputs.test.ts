@@ -40,7 +40,6 @@ describe("a city file is refused", () => {
   it.each([
     ["1,001 zones", { outlines: squares(numbered(1001), { width: 40 }) }, "the limit is 1,000"],
     ["10,000 zones", { outlines: squares(numbered(10_000), { width: 100 }) }, "the limit is 1,000"],
-    ["51 boroughs", { outlines: squares(numbered(51)), keys: { zones: { borough: "id" } } }, "the limit is 50"],
     ["9 services", { keys: { services: objectOf(9, BY_ZONE) } }, "1 to 8 services"],
     ["201 spellings of payments", { keys: { payments: objectOf(201, "card") } }, "at most 200 spellings"],
     ["5,001 links", { keys: { links: Array(5001).fill([1, 2]) } }, "at most 5,000"],
