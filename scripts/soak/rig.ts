@@ -6,6 +6,7 @@ import { freePort } from "../../src/engine/local-kafka/ports.ts";
 import { waitFor } from "../../src/engine/runtime/waiting.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
 import { STAGES } from "../../topologies/flow.ts";
+import { FLEET_TOPICS } from "../../topologies/tables/fleet-counts.ts";
 import { exportMonths, Feed, hasSucceeded, LATE_AGGREGATE_FLAGS } from "./feed.ts";
 import { LiveFeed } from "./live-feed.ts";
 import { Processes, type Running } from "./processes.ts";
@@ -177,10 +178,14 @@ export class Rig {
    */
   async untilFlowing(): Promise<void> {
     const { log } = this;
-    const endsOf = async ({ reads }: (typeof STAGES)[number]) =>
+    const stages = STAGES.map(({ name, reads }) => ({
+      name,
+      reads: reads.filter((one) => !FLEET_TOPICS.includes(one)),
+    }));
+    const endsOf = async ({ reads }: (typeof stages)[number]) =>
       (await Promise.all(reads.map(({ name }) => log.extents(name)))).flat().map(({ end }) => end);
-    const endsBefore = await this.until("the leaders", () => Promise.all(STAGES.map(endsOf)));
-    for (const [index, stage] of STAGES.entries()) {
+    const endsBefore = await this.until("the leaders", () => Promise.all(stages.map(endsOf)));
+    for (const [index, stage] of stages.entries()) {
       await this.until(`a commit of ${stage.name}`, async () => {
         const committed = (await Promise.all(stage.reads.map(({ name }) => log.committed(stage.name, name)))).flat();
         const hasMoved = committed.map((offset, at) => offset > endsBefore[index]![at]!);
