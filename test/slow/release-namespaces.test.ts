@@ -7,7 +7,7 @@ import { AGGREGATE_FLAGS } from "../../scripts/soak/feed.ts";
 import { freePort } from "../../src/engine/local-kafka/ports.ts";
 import { example } from "../aggregates/examples.ts";
 import { hailstream, startHailstream } from "../support/cli.ts";
-import { asInFormat1, readExport } from "../support/exports.ts";
+import { asInFormat1, asInFormat2, readExport } from "../support/exports.ts";
 import { command } from "../support/in-process.ts";
 import { describeWithKafka } from "../support/kafka.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
@@ -37,7 +37,7 @@ describe.each(RELEASES)("from release $release", ({ release, own, hasMonths }) =
     main = releaseMain(release);
   }, 600_000);
 
-  const comparable = (out) => (hasMonths ? readExport(out) : asInFormat1(readExport(out)));
+  const comparable = (out) => (hasMonths ? asInFormat2 : asInFormat1)(readExport(out));
 
   /** A whole export has only the months' counts, so this adds the tables of the month that the release has counted. */
   async function withFirstMonth(out, where) {

@@ -9,9 +9,8 @@ import { dataPath, expectedPath } from "./shared-data.ts";
 /** A little over 0.0001, since two decimals that differ by exactly that may be further apart as doubles. */
 const DECIMAL_TOLERANCE = 0.000_100_1;
 
-const PLAN_FIGURES = "notices journeys assumptions minutes linkSeconds peakRidersPerHour headwayMinutes vehicles".split(
-  " ",
-);
+const NEW_IN_FORMAT_2 = "journeys assumptions minutes linkSeconds peakRidersPerHour headwayMinutes vehicles".split(" ");
+const NEW_IN_FORMAT_3 = ["notices", "choices", "meanMinutesWithWaits"];
 
 /** The text of every file under a folder, by its path from there. */
 export function readExport(folder) {
@@ -53,17 +52,20 @@ export async function expectCase(subject, name, where) {
   expectToMatchExpected(out, name, undefined, subject);
 }
 
-/** An export without what format 1 did not keep. Its summary and plans are objects, to be compared key by key. */
+/** Its plans are objects, to be compared key by key. */
+function withoutPlanKeys(files, keys) {
+  const plans = Object.entries(files).filter(([name]) => /^routes\/.*json$/.test(name));
+  const parsed = (text) => JSON.parse(text, (key, value) => (keys.includes(key) ? undefined : value));
+  return { ...files, ...Object.fromEntries(plans.map(([name, text]) => [name, parsed(text)])) };
+}
+
+/** An export without what format 1 did not keep. Its summary is an object too. */
 export function asInFormat1({ "months.csv": _months, "pair-windows.csv": _windows, "zones.csv": _zones, ...files }) {
   const { clock: _clock, ...summary } = JSON.parse(files["summary.json"]);
-  const plans = Object.entries(files).filter(([name]) => /^routes\/.*json$/.test(name));
-  const withoutFigures = (text) => JSON.parse(text, (key, value) => (PLAN_FIGURES.includes(key) ? undefined : value));
-  return {
-    ...files,
-    ...Object.fromEntries(plans.map(([name, text]) => [name, withoutFigures(text)])),
-    "summary.json": summary,
-  };
+  return { ...withoutPlanKeys(files, [...NEW_IN_FORMAT_2, ...NEW_IN_FORMAT_3]), "summary.json": summary };
 }
+
+export const asInFormat2 = (files) => withoutPlanKeys(files, NEW_IN_FORMAT_3);
 
 /** Only the outer object may hold more keys: one more rule under `rejected` is a wrong answer. */
 function expectSameKeys(actual, expected, name) {
