@@ -5,7 +5,7 @@ import { codeOf } from "../messages/errors.ts";
 import { reportFailure } from "./failure.ts";
 import { terminalReporter } from "./printing/reporter.ts";
 import { program } from "./program.ts";
-import { tuneV8 } from "./v8-tuning.ts";
+import { delayOptimising, tuneV8 } from "./v8-tuning.ts";
 
 /** How long the process may outlive its command, as it would for ever with a timer that a user's module has set. */
 const LINGER_MS = 1000;
@@ -23,6 +23,7 @@ const crash = (error: unknown) => void fail(error).then(earlyThreadsLoaded).fina
 
 function prepare(_program: Command, command: Command): void {
   tuneV8(command.name() === "serve" || command.opts().serve);
+  if (command.name() === "run" && !command.opts().serve) delayOptimising();
   if (command.opts().aggregate) refuseExits(crash, terminalReporter(program.opts()));
 }
 

@@ -8,9 +8,12 @@ const GROWTH_PERCENT = { min: 25, max: 700, maxOfServer: 150 };
 export function tuneV8(isServer: boolean): void {
   // Our loops gain little from deep inlining, and by default compiling takes 20 to 40 % of a run's CPU time.
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
-  // Delays optimising, so that code which is busy only for a moment is never compiled. Later versions lack this flag.
-  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=300000");
   tuneHeapGrowth(isServer ? GROWTH_PERCENT.maxOfServer : GROWTH_PERCENT.max);
+}
+
+/** For a run that ends: much of its code is busy only for a moment, and is then never compiled. Later Nodes lack this flag. */
+export function delayOptimising(): void {
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=300000");
 }
 
 /**
