@@ -250,6 +250,16 @@ describe("a month and its parts", () => {
     expect(nested.summary.accepted).toBe(12);
   });
 
+  it("count once where a part lacks a column", async () => {
+    const trips = rows.map((_, at) => `2024-05-${10 + at} 08:00:00,4,7`);
+    const header = "pickup_datetime,PULocationID,DOLocationID";
+    const files = {
+      "may.csv": Buffer.from([`${header},fare_amount`, ...trips.map((trip) => `${trip},9`)].join("\n")),
+      "may_2.csv": Buffer.from([header, ...trips.slice(5)].join("\n")),
+    };
+    expect((await countInProcess(scratchFile("year.zip", zipSync(files)))).summary.accepted).toBe(12);
+  });
+
   it("are refused where the namespace has a part, and the others are not there", async () => {
     const data = ["--data", scratchFolder()];
     await count({ "may_2.csv": second }, ...data);

@@ -217,3 +217,15 @@ describeWithData("the known answers for networks", () => {
     expect(journeys).toMatchObject({ meanMinutes: expect.closeTo(10.18, 2), boundMinutes: expect.closeTo(10.01, 2) });
   });
 });
+
+it("plans anew after a correction that keeps the number of trips", async () => {
+  const { url } = await serveForTest([], { accepts: true });
+  async function routeAfter(DOLocationID) {
+    const trip = { id: 1, pickup_datetime: "2025-01-06 08:00:00", PULocationID: 236, DOLocationID };
+    const headers = { "content-type": "application/json" };
+    await fetch(`${url}/api/trips`, { method: "POST", headers, body: JSON.stringify(trip) });
+    await fetch(`${url}/api/caught-up`);
+    return zonesOf(await (await fetch(`${url}/api/routes?method=top&minStops=2`)).json());
+  }
+  expect([await routeAfter(237), await routeAfter(162)]).toEqual([[[236, 237]], [[236, 237, 162]]]);
+});
