@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { usableCores } from "../../src/concurrency/cores.ts";
 import { lastOfEachKey } from "../../src/engine/runtime/changelog.ts";
 import { Follower, readValues } from "../../src/engine/runtime/following.ts";
-import type { Log, Position, Writer } from "../../src/engine/runtime/log.ts";
+import type { Log, Writer } from "../../src/engine/runtime/log.ts";
 import { Outbox } from "../../src/engine/runtime/outbox.ts";
 import { presentAmong, type Runtime, type Stage, type Supervision } from "../../src/engine/runtime/runtime.ts";
 import { noTrips, pairIndexOfZones, setDurations } from "../../src/planning/demand.ts";
@@ -11,6 +11,7 @@ import { SLOW_METHODS } from "../../src/planning/published.ts";
 import type { Context } from "../context.ts";
 import type { PairFrequency } from "../records.ts";
 import { topics } from "../topics.ts";
+import { committer } from "./committing.ts";
 import { keepFleetCurrent } from "./fleet.ts";
 import { Publisher } from "./publisher.ts";
 import { SlowPlan } from "./slow-plan.ts";
@@ -80,7 +81,7 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
   let quickPlannedVersion = versionPlannedBy("top");
   /** By slow method, the version that its published plan is of. */
   const publishedVersions = new Map(SLOW_METHODS.map((method): [string, number] => [method, versionPlannedBy(method)]));
-  let committed: Position[] = [];
+  const commit = committer(writer, outbox, supervision);
   let [quickPlanDueMs, pollDueMs] = [0, 0];
   try {
     for (running(); ; await sleep(TICK_MS, undefined, { signal })) {
@@ -96,7 +97,7 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
       for (const slow of startable) if (slow.isBehind(version)) slow.start(chosen, version, isHurried);
 
       // The offsets commit with the quick plans, so those are current exactly when this group has no lag.
-      const positions = isQuickPlanDue ? frequencies.positions : committed;
+      const positions = isQuickPlanDue ? frequencies.positions : undefined;
       if (isQuickPlanDue)
         quickPlanDueMs = nowMs + Math.min(compactEverySeconds * 1000, trips > 0 ? Number.POSITIVE_INFINITY : POLL_MS);
       if (isQuickPlanDue && quickPlannedVersion !== version) {
@@ -111,11 +112,7 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
       }
       for (const [method, itsVersion] of publishedVersions)
         if (itsVersion !== version) publisher.withdrawFrom(method, trips);
-      if (outbox.bytes === 0 && JSON.stringify(positions) === JSON.stringify(committed)) continue;
-      supervision.committing();
-      await writer.commit({ batches: outbox.take(), consumed: { group: "compactor", positions } });
-      committed = positions;
-      supervision.committed();
+      await commit(positions);
     }
   } finally {
     await stopPlanning();

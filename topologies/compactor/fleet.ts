@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { applyRecords, spillingMapOf } from "../../src/engine/runtime/changelog.ts";
 import { Follower, TopicValues } from "../../src/engine/runtime/following.ts";
-import type { Position, Writer } from "../../src/engine/runtime/log.ts";
+import type { Writer } from "../../src/engine/runtime/log.ts";
 import { Outbox } from "../../src/engine/runtime/outbox.ts";
 import type { Runtime, Supervision } from "../../src/engine/runtime/runtime.ts";
 import type { SpillingMap } from "../../src/engine/runtime/spilling-map.ts";
@@ -13,6 +13,7 @@ import type { Context } from "../context.ts";
 import { VEHICLE_PARTS } from "../cubes/fleet-cubes.ts";
 import type { FleetHour } from "../records.ts";
 import { type FleetCounts, fleet, fleetCounts } from "../tables/fleet-counts.ts";
+import { committer } from "./committing.ts";
 
 const TICK_MS = 20;
 /** After this many it looks for changes again, so that the newest hour never waits for a backlog of old ones. */
@@ -56,18 +57,14 @@ export async function keepFleetCurrent(runtime: Runtime, writer: Writer, context
     for (const key of (await new TopicValues(runtime.log, fleet.name, { decode: () => true }).catchUp(signal)).keys())
       if (!counts.has(`${key}/totals`)) changed.add(key);
 
-    let [committed, dueMs]: [Position[], number] = [[], 0];
+    const commit = committer(writer, outbox, supervision);
+    let dueMs = 0;
     for (running(); ; await sleep(changed.size > 0 ? 0 : TICK_MS, undefined, { signal })) {
       if (changed.size === 0 && !hurried() && performance.now() < dueMs) continue;
       dueMs = performance.now() + 1000 * context.compactEverySeconds;
       await follower.catchUp(signal);
       if (changed.size > 0) await solveNewest();
-      const positions = changed.size === 0 ? follower.positions : committed;
-      if (outbox.bytes === 0 && JSON.stringify(positions) === JSON.stringify(committed)) continue;
-      supervision.committing();
-      await writer.commit({ batches: outbox.take(), consumed: { group: "compactor", positions } });
-      committed = positions;
-      supervision.committed();
+      await commit(changed.size === 0 ? follower.positions : undefined);
     }
   } finally {
     await Promise.all([stopPlanning(), counts.close()]);
