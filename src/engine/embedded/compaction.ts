@@ -1,7 +1,7 @@
 // Drops the records of a partition that later ones have replaced, in bounded memory, as Kafka's cleaner does.
 
 import { entryBytes, type LogRecord, MAX_BATCH_BYTES } from "../runtime/log.ts";
-import { bytesOf, hasNewDeletions, type Partition, type SegmentRef } from "./partition.ts";
+import { bytesOf, hasNewDeletions, type Partition, type SegmentRef } from "./catalogue.ts";
 
 const MAX_KEYS_IN_A_PASS = 250_000;
 const MAX_STEP_BYTES = 8 * 2 ** 20;

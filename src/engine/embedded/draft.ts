@@ -1,9 +1,9 @@
-import type { LogRecord, TopicPartition, TopicSpec } from "../runtime/log.ts";
-import { bytesOf, EMPTY_PARTITION, type Partition, type SegmentRef, trimmed } from "./partition.ts";
-import { encodeSegment, withChecksum } from "./segment.ts";
-import type { Catalogue } from "./storage.ts";
+import { entryBytes, type LogRecord, type TopicPartition, type TopicSpec } from "../runtime/log.ts";
+import type { Catalogue } from "./catalogue.ts";
+import { bytesOf, EMPTY_PARTITION, type Partition, type SegmentRef, trimmed } from "./catalogue.ts";
+import { decodeSegment, encodeSegment, withChecksum } from "./segment.ts";
 
-/** A smaller segment is stored in LevelDB, since a file of its own would cost more than it saves. */
+/** A smaller segment is stored in LevelDB, or in a temporary log's memory, since a file of its own would cost more than it saves. */
 const MIN_FILE_BYTES = 2 ** 17;
 
 /** The next state of the log. Readers go on seeing the old catalogue until this one is on disk. */
@@ -12,7 +12,10 @@ export class Draft {
   readonly added = new Map<SegmentRef, Buffer>();
   readonly removed: SegmentRef[] = [];
 
-  constructor(base: Catalogue) {
+  constructor(
+    base: Catalogue,
+    private readonly isTemporary: boolean,
+  ) {
     this.catalogue = {
       ...base,
       commits: base.commits + 1,
@@ -26,9 +29,9 @@ export class Draft {
     this.catalogue.topics[spec.name] = { spec, partitions };
   }
 
-  append(where: TopicPartition, records: LogRecord[], isHeld: boolean): void {
+  append(where: TopicPartition, records: LogRecord[]): void {
     const partition = partitionIn(this.catalogue, where);
-    const segment = this.addSegment(records, isHeld);
+    const segment = this.addSegment(records, this.isPassing(where));
     const deletionsEnd = records.some(({ value }) => value === null) ? segment.end : partition.deletionsEnd;
     this.replace(where, { ...partition, end: segment.end, deletionsEnd, segments: [...partition.segments, segment] });
   }
@@ -57,25 +60,40 @@ export class Draft {
     this.catalogue.groups[group] = { ...offsets, [where.topic]: byPartition.with(where.partition, offset) };
   }
 
-  /** Applies the topic's retention. Records before `readOffset` go even if no reader has committed past them. */
+  /** Applies the topic's retention. `readOffset` is how far its reader has read, which may be past its last commit. */
   trim(where: TopicPartition, readOffset: number): void {
     const { retention, readers } = topicIn(this.catalogue, where.topic).spec;
     const offsets = readers.map((group) => this.catalogue.groups[group]?.[where.topic]?.[where.partition] ?? 0);
     const passedOffset = offsets.length > 0 ? Math.min(...offsets) : 0;
-    this.replace(where, trimmed(partitionIn(this.catalogue, where), retention, Math.max(passedOffset, readOffset)));
+    this.replace(
+      where,
+      trimmed(
+        partitionIn(this.catalogue, where),
+        retention,
+        this.isPassing(where) ? Math.max(passedOffset, readOffset) : passedOffset,
+      ),
+    );
   }
 
-  private addSegment(records: LogRecord[], isHeld = false): SegmentRef {
-    const segment = encodeSegment(records);
-    const ref: SegmentRef = {
-      id: this.catalogue.nextSegmentId++,
-      end: records.at(-1)!.offset + 1,
-      bytes: segment.length,
-    };
-    if (isHeld) ref.isHeld = true;
-    else if (segment.length >= MIN_FILE_BYTES) ref.isFile = true;
-    this.added.set(ref, isHeld ? segment : withChecksum(segment));
-    return ref;
+  /**
+   * Whether records stay in memory as they came, only until they are read. Public queues are left out: anyone may read
+   * one, so its read offset does not show how far its task has got.
+   */
+  private isPassing({ topic }: TopicPartition): boolean {
+    const { retention, isPublic } = topicIn(this.catalogue, topic).spec;
+    return this.isTemporary && retention === "until-read" && !isPublic;
+  }
+
+  private addSegment(records: LogRecord[], isPassing = false): SegmentRef {
+    const bytes = records.reduce((sum, record) => sum + entryBytes(record), 0);
+    const ref = { id: this.catalogue.nextSegmentId++, end: records.at(-1)!.offset + 1, bytes };
+    if (isPassing) return { ...ref, held: (fromOffset) => records.filter(({ offset }) => offset >= fromOffset) };
+    // A copy even in memory, since each value is a view of a large buffer.
+    const segment = encodeSegment(records, bytes);
+    if (this.isTemporary && bytes < MIN_FILE_BYTES) return { ...ref, held: decodeSegment.bind(undefined, segment) };
+    const stored: SegmentRef = bytes < MIN_FILE_BYTES ? ref : { ...ref, isFile: true };
+    this.added.set(stored, withChecksum(segment));
+    return stored;
   }
 
   private replace(where: TopicPartition, next: Partition): void {

@@ -18,12 +18,13 @@ import {
   type TopicSpec,
   type Writer,
 } from "../runtime/log.ts";
+import type { Catalogue } from "./catalogue.ts";
+import { bytesOf, hasNewDeletions, needsCompaction, type SegmentRef } from "./catalogue.ts";
 import { compact } from "./compaction.ts";
 import { Draft, partitionIn, topicIn } from "./draft.ts";
 import { damaged } from "./failures.ts";
-import { bytesOf, hasNewDeletions, needsCompaction, type SegmentRef } from "./partition.ts";
 import { decodeSegment } from "./segment.ts";
-import { type Catalogue, Storage } from "./storage.ts";
+import { Storage } from "./storage.ts";
 
 const MAX_READ_BYTES = 2 * 2 ** 20;
 const PURGE_WITHIN_MS = 3_600_000;
@@ -56,7 +57,7 @@ export class EmbeddedLog implements Log {
     folder: string,
     { durable, temporary = false }: { durable: boolean; temporary?: boolean },
   ): Promise<EmbeddedLog> {
-    const storage = await Storage.open(folder, durable);
+    const storage = await Storage.open(folder, durable, temporary);
     try {
       return new EmbeddedLog(storage, await storage.recover(), temporary);
     } catch (error) {
@@ -180,23 +181,16 @@ export class EmbeddedLog implements Log {
         draft.append(
           where,
           entries.map(({ key, value }, index) => ({ key, value, offset: end + index, timestampMs })),
-          this.isHeldInMemory(where),
         );
         written.set(partitionId(where), { ...where, offset: end + entries.length });
       }
       for (const position of consumed?.positions ?? []) draft.commitOffset(consumed!.group, position, position.offset);
       for (const where of [...written.values(), ...(consumed?.positions ?? [])])
-        draft.trim(where, this.isHeldInMemory(where) ? (this.readOffsets.get(partitionId(where)) ?? 0) : 0);
+        draft.trim(where, this.readOffsets.get(partitionId(where)) ?? 0);
     });
     for (const id of written.keys()) this.appended.emit(id);
     for (const where of written.values()) await this.compactIfDue(where);
     return [...written.values()];
-  }
-
-  /** Public queues are left out. Anyone may read one, so its read offset does not show how far its task has got. */
-  private isHeldInMemory({ topic }: TopicPartition): boolean {
-    const { retention, isPublic } = topicIn(this.catalogue, topic).spec;
-    return this.isTemporary && retention === "until-read" && !isPublic;
   }
 
   /** A deleted record of a topic with unique keys must leave the disk: when the log closes, or else within the hour. */
@@ -224,7 +218,7 @@ export class EmbeddedLog implements Log {
     const turn = this.writing.then(async () => {
       // LevelDB may have logged half of a failed batch, and would drop whatever follows it on recovery.
       if (this.writeFailure) throw this.writeFailure;
-      const draft = new Draft(this.catalogue);
+      const draft = new Draft(this.catalogue, this.isTemporary);
       edit(draft);
       await this.storage.write(draft.catalogue, draft.added, draft.removed).catch((error) => {
         this.writeFailure = error;
@@ -237,9 +231,10 @@ export class EmbeddedLog implements Log {
   }
 
   private async recordsOf(segments: SegmentRef[], fromOffset: number): Promise<LogRecord[] | undefined> {
-    const stored = await Promise.all(segments.map((ref) => this.storage.readSegment(ref)));
-    if (stored.includes(undefined)) return undefined;
-    return ([] as LogRecord[]).concat(...stored.map((segment) => decodeSegment(segment!, fromOffset)));
+    const read = (ref: SegmentRef) =>
+      this.storage.readSegment(ref).then((one) => one && decodeSegment(one, fromOffset));
+    const found = await Promise.all(segments.map((ref) => ref.held?.(fromOffset) ?? read(ref)));
+    return found.every((records) => records !== undefined) ? ([] as LogRecord[]).concat(...found) : undefined;
   }
 
   private segmentLost(where: TopicPartition): Error {

@@ -12,7 +12,7 @@ export function damaged(folder: string, cause: string): Error {
 }
 
 /** For an error of LevelDB or of the file system. */
-export function explain(folder: string, error: unknown): Error {
+function explain(folder: string, error: unknown): Error {
   const cause = messageOf(error);
   if (codeOf(error) === "LEVEL_LOCKED") {
     return new FolderHeldError(`${folder} is in use by another process: stop that one, or ask its server with --url.`);
@@ -30,4 +30,8 @@ export function explain(folder: string, error: unknown): Error {
     );
   }
   return new Error(`The log in ${folder} cannot be used (${cause}): check the disk and run the same command again.`);
+}
+
+export function explained<Result>(folder: string, work: Promise<Result>): Promise<Result> {
+  return work.catch((error) => Promise.reject(explain(folder, error)));
 }

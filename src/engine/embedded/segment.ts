@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { entryBytes, type LogRecord } from "../runtime/log.ts";
+import type { LogRecord } from "../runtime/log.ts";
 
 // A segment is the LevelDB value that holds one batch: a checksum, then for each record its offset (float64),
 // timestamp (float64), key length and value length (int32, -1 for null), key and value. All little-endian.
@@ -8,8 +8,8 @@ export const CHECKSUM_BYTES = 4;
 const HEAD_BYTES = 24;
 
 /** Leaves room for the checksum, which `withChecksum` fills in. */
-export function encodeSegment(records: LogRecord[]): Buffer {
-  const segment = Buffer.allocUnsafe(records.reduce((sum, record) => sum + entryBytes(record), CHECKSUM_BYTES));
+export function encodeSegment(records: LogRecord[], recordBytes: number): Buffer {
+  const segment = Buffer.allocUnsafe(CHECKSUM_BYTES + recordBytes);
   let at = CHECKSUM_BYTES;
   for (const { offset, timestampMs, key, value } of records) {
     const keyBytes = key === null ? 0 : segment.write(key, at + HEAD_BYTES);

@@ -1,4 +1,4 @@
-import { MAX_BATCH_BYTES, type TopicSpec } from "../runtime/log.ts";
+import { type LogRecord, MAX_BATCH_BYTES, type TopicSpec } from "../runtime/log.ts";
 
 const RECENT_BYTES = 4 * 2 ** 20;
 const MIN_COMPACTION_BYTES = 2 ** 20;
@@ -12,8 +12,8 @@ export interface SegmentRef {
   bytes: number;
   /** Set where it is a file beside LevelDB. */
   isFile?: true;
-  /** Set where it is only in memory, as the queues of a temporary log are. */
-  isHeld?: true;
+  /** Set where a temporary log has it only in memory. Gives its records from an offset on. */
+  held?(fromOffset: number): LogRecord[];
 }
 
 /** What the log knows of a partition without reading it. A commit replaces this value and never changes it. */
@@ -27,6 +27,19 @@ export interface Partition {
   compactedEnd?: number;
   /** The offset after the newest record that deletes a key. */
   deletionsEnd?: number | undefined;
+}
+
+/**
+ * Everything but the records. It is small, and each commit writes all of it as one value,
+ * so a damaged folder can lose whole commits at its end but cannot show a part of one.
+ */
+export interface Catalogue {
+  format: number;
+  commits: number;
+  nextSegmentId: number;
+  topics: Record<string, { spec: TopicSpec; partitions: Partition[] }>;
+  /** Committed offsets by group, topic and partition. */
+  groups: Record<string, Record<string, number[]>>;
 }
 
 export const EMPTY_PARTITION: Partition = { start: 0, end: 0, segments: [], compactedBytes: 0 };
