@@ -2,6 +2,7 @@
 // README.md here says why its consumer and producer will not do. kafkajs is pinned, and only this file names its paths.
 
 import { createRequire } from "node:module";
+import type { Socket } from "node:net";
 import type { ISocketFactory, KafkaConfig } from "kafkajs";
 
 const require = createRequire(import.meta.url);
@@ -13,6 +14,8 @@ export interface Address {
 }
 
 export interface Encoder {
+  /** All that has been written. */
+  readonly buffer: Buffer;
   writeInt8(value: number): Encoder;
   writeInt16(value: number): Encoder;
   writeInt32(value: number): Encoder;
@@ -37,14 +40,14 @@ export interface Decoder {
 
 /** A request, and how to read its answer. */
 export interface Exchange<Answer> {
-  request: { apiKey: number; apiVersion: number; apiName: string; encode(): Promise<Encoder> };
+  request: { apiKey: number; apiVersion: number; apiName: string; encode(): Promise<Encoder & { pieces?: Buffer[] }> };
   response: { decode(payload: Buffer): Promise<Answer> };
 }
 
 /** The versions that a broker takes, by the key of each request. */
 export type Versions = Record<number, { minVersion: number; maxVersion: number } | undefined>;
 
-export const Encoder: new (initialBytes?: number) => Encoder = load("protocol/encoder");
+export const Encoder: new () => Encoder = load("protocol/encoder");
 export const Decoder: new (bytes: Buffer) => Decoder = load("protocol/decoder");
 export const { MemberMetadata, MemberAssignment }: typeof import("kafkajs").AssignerProtocol =
   load("consumer/assignerProtocol");
@@ -80,15 +83,44 @@ export async function openSession(options: SessionOptions) {
   const [connection] = connectionPool.pool;
   return {
     versions: broker.versions as Versions,
-    /** Gives the answer whatever error codes it holds. */
-    send<Answer>({ request, response: { decode } }: Exchange<Answer>): Promise<Answer> {
+    /**
+     * Gives the answer whatever error codes it holds. kafkajs's own `send` would copy the request twice, and throw the
+     * first error code without its topic or the broker's reason.
+     */
+    async send<Answer>({ request: { encode, ...api }, response }: Exchange<Answer>): Promise<Answer> {
       // kafkajs logs in again this long before a session ends. With its fixed 10 s, a shorter session would do so for
       // every request, and brokers allow it only once a second.
       connection.reauthenticationThreshold = Math.min(10_000, Math.floor(connection.sessionLifetime.toNumber() / 4));
-      // kafkajs's `parse` throws the first error code of an answer, without its topic or the broker's reason.
-      return connection.send({ request, response: { decode, parse: (answer: unknown) => answer } });
+      const body = await encode();
+      if (!connection.isAuthenticated()) await connection.authenticate();
+      connection.failIfNotConnected();
+      const correlationId = connection.nextCorrelationId();
+      const header = new Encoder().writeInt32(0).writeInt16(api.apiKey).writeInt16(api.apiVersion);
+      const pieces = [
+        header.writeInt32(correlationId).writeString(options.clientId).buffer,
+        ...(body.pieces ?? [body.buffer]),
+      ];
+      const { payload } = await new Promise<{ payload: Buffer }>((resolve, reject) => {
+        const entry = { ...api, correlationId, resolve, reject };
+        connection.requestQueue.push({
+          entry,
+          expectResponse: true,
+          sendRequest: () => writeFrame(connection.socket, pieces),
+        });
+      });
+      const answer = await response.decode(payload);
+      connection.requestQueue.maybeThrottle(Reflect.get(answer as object, "clientSideThrottleTime"));
+      return answer;
     },
   };
+}
+
+/** The first four bytes are overwritten with the size of the rest. */
+function writeFrame(socket: Socket, pieces: Buffer[]): void {
+  pieces[0]!.writeInt32BE(pieces.reduce((bytes, { length }) => bytes + length, -4));
+  socket.cork();
+  for (const piece of pieces) socket.write(piece);
+  socket.uncork();
 }
 
 /**

@@ -159,7 +159,7 @@ export type EncodedBatch = TopicPartition & { bytes: Buffer };
 export function produce(transactionalId: string, batches: EncodedBatch[]) {
   function write(body: WireWriter): void {
     body.writeString(transactionalId).writeInt16(ALL_REPLICAS).writeInt32(PRODUCE_TIMEOUT_MS);
-    writePartitions(body, batches, ({ bytes }) => body.writeInt32(bytes.length).writeBuffer(bytes));
+    writePartitions(body, batches, ({ bytes }) => body.attach(bytes));
   }
   const read = (body: WireReader): PartitionAnswer<{ baseOffset: number }>[] =>
     readPartitions(body, () => {
@@ -167,8 +167,7 @@ export function produce(transactionalId: string, batches: EncodedBatch[]) {
       const [_appendTime, _start] = [body.offset64(), body.offset64()];
       return { errorCode, baseOffset };
     });
-  const expectedBytes = batches.reduce((sum, { bytes }) => sum + bytes.length + 512, 512);
-  return exchange(PRODUCE, write, read, expectedBytes);
+  return exchange(PRODUCE, write, read);
 }
 
 /** The offset is -1 where none is committed. Unless `mustBeStable`, the answer may be from before a transaction that has just committed. */

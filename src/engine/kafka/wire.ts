@@ -12,10 +12,9 @@ export function exchange<Answer>(
   { apiName, apiVersion, isFlexible = false }: Version,
   write: (body: WireWriter) => void,
   read: (body: WireReader) => Answer,
-  expectedBytes?: number,
 ): Exchange<Answer> {
   async function encode(): Promise<Encoder> {
-    const body = new WireWriter(isFlexible, expectedBytes);
+    const body = new WireWriter(isFlexible);
     // These end the header, which kafkajs writes in the older encoding.
     body.tags();
     write(body);
@@ -31,11 +30,21 @@ export function exchange<Answer>(
 }
 
 export class WireWriter extends Encoder {
-  constructor(
-    private readonly isFlexible: boolean,
-    expectedBytes?: number,
-  ) {
-    super(expectedBytes);
+  private readonly attached: { at: number; bytes: Buffer }[] = [];
+
+  constructor(private readonly isFlexible: boolean) {
+    super();
+  }
+
+  /** Writes bytes with their length, and does not copy them. */
+  attach(bytes: Buffer): void {
+    this.attached.push({ at: this.writeInt32(bytes.length).buffer.length, bytes });
+  }
+
+  get pieces(): Buffer[] {
+    const { attached, buffer } = this;
+    const pieces = attached.flatMap(({ at, bytes }, nth) => [buffer.subarray(attached[nth - 1]?.at, at), bytes]);
+    return [...pieces, buffer.subarray(attached.at(-1)?.at)];
   }
 
   text(value: string): void {
