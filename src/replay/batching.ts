@@ -44,6 +44,7 @@ export interface BatchingOptions {
   extras: ExtraColumn[];
   /** By hash, the number that a file's trips carry. */
   sourceNumbers: Map<string, number>;
+  sortsInPieces: boolean;
   speed: number | null;
   records: boolean;
   hasMoreToCome: boolean;
@@ -109,7 +110,6 @@ export async function* pendingCommits(
     }
     // An interrupted query ends with no error, so without this check a stopped run would pass for a complete one.
     signal.throwIfAborted();
-    await runs[run]!.assertUnchanged();
   }
   yield takeCommit(true);
 }

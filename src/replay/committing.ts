@@ -51,6 +51,7 @@ export async function replayFiles(
       days: call.days,
       extras: claimed.replay.records || needsExtras(namespace) ? namespace.city.extras.map(columnOfExtra) : [],
       sourceNumbers: claimed.numbers,
+      sortsInPieces: claimed.sortsInPieces,
       hasMoreToCome: call.hasMoreToCome,
       speed: call.speed,
       records: claimed.replay.records,

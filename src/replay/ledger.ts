@@ -20,7 +20,9 @@ export const MAX_SHOWN_SOURCES = 50;
 const MAX_SKIPPING_NOTICES = 20;
 /** Stored after an entry's reading flags. An entry without it is from release 0.1.0, which read some files in another order. */
 const READER_MARK = "reader 2";
-/** After it comes one of these for each extra that the file gave. Extras are no flags, since a namespace remembers them. */
+/** Follows it from format 3 on. An earlier replay sorted all its trips with ids at once, and resumes in that order. */
+const PIECES_MARK = "sorted in pieces";
+/** After these comes one of these for each extra that the file gave. Extras are no flags, since a namespace remembers them. */
 const markOf = ({ name, columnNames }: FileFacts["extras"][number]) => `${name}=${columnNames.join()}`;
 
 /** All that a call says about which trips to send, and how. */
@@ -72,7 +74,7 @@ export async function claim(runtime: Runtime, call: Call, vet: (files: FileFacts
       ...{ replay: replay.id, index, number: lastNumber + 1 + index, removal: null },
       ...{ source: file.source, name: file.name, hash: file.hash, service: file.service, month: monthOf(file) },
       ...call.days,
-      reading: [...call.reading, READER_MARK, ...file.extras.map(markOf)],
+      reading: [...call.reading, READER_MARK, PIECES_MARK, ...file.extras.map(markOf)],
     }));
     const outbox = new Outbox(runtime);
     outbox.emit(topics.replays, replay, { key: replay.id });
@@ -81,7 +83,8 @@ export async function claim(runtime: Runtime, call: Call, vet: (files: FileFacts
   });
   for (const notice of decision!.notices) runtime.reporter.info(notice);
   for (const warning of decision!.warnings) runtime.reporter.warn(warning);
-  return decision!.claim && { ...decision!.claim, numbers: new Map(own.map(({ hash, number }) => [hash, number])) };
+  const numbers = new Map(own.map(({ hash, number }) => [hash, number]));
+  return decision!.claim && { ...decision!.claim, numbers, sortsInPieces: own[0]!.reading.includes(PIECES_MARK) };
 }
 
 interface Decision {

@@ -149,15 +149,18 @@ async function withFiles<Result>(
 
   let namespace: Namespace | undefined;
   try {
-    const first: FileGroup = (await unlessAborted(stop, groups.next())).value;
+    const checking = unlessAborted(stop, groups.next());
+    // The outlines are read while the reader checks the files.
+    let geography = withGivenOutlines(known, request.zonesPath, reporter);
+    geography.catch(() => {});
+    const first: FileGroup = (await checking).value;
     const { city } = first;
-    // The files have shown another city, which lacks the default one's extras.
-    if (city.id !== known.city.id)
+    if (city.id !== known.city.id) {
+      // The files have shown another city, which lacks the default one's extras and zones.
       intent = await intentOf(request, "migrate", async () => request.settings.extras ?? []);
-    const { outlines: given } = await unlessAborted(
-      stop,
-      withGivenOutlines({ ...known, city }, request.zonesPath, reporter),
-    );
+      geography = withGivenOutlines({ ...known, city }, request.zonesPath, reporter);
+    }
+    const { outlines: given } = await unlessAborted(stop, geography);
     const settings = { ...request.settings, city };
     namespace = await openExistingNamespace(location, settings, reporter, intent);
     const lacksOutlines =

@@ -42,6 +42,8 @@ export interface SortingOptions {
   extras: ExtraColumn[];
   sourceNumbers: Map<string, number>;
   isPaced: boolean;
+  /** Whether trips with ids may be sorted a piece at a time, so that counting need not wait for the last. */
+  sortsInPieces: boolean;
   /** Used only to warn of rejected rows and of points in no zone. */
   locate: Locate | undefined;
   reporter: Reporter;
@@ -50,16 +52,20 @@ export interface SortingOptions {
 /** Trips that are equal in these keep the order of their files and rows. */
 const BY_TIME: Column[] = ["pickupSeconds", "durationSeconds"];
 
-/** Files are sorted only where order matters: for idle time, for pacing, and to find duplicates. */
+/** Files are sorted only for pacing, to find duplicates, and to keep each driver's trips together. */
 export function sortedRunsOf(
   runs: TripFile[][],
-  { city, workspace, settings, days, extras, sourceNumbers, isPaced, locate, reporter }: SortingOptions,
+  { city, workspace, settings, days, extras, sourceNumbers, isPaced, sortsInPieces, locate, reporter }: SortingOptions,
 ): SortedRun[] {
   const { idleBy, rules } = settings;
   const findsDuplicates = rules.includes("duplicate");
+  const isInPieces = sortsInPieces && !isPaced && !findsDuplicates;
+  /** The file that is being read. Those before it were checked at their ends. */
+  let openFile: TripFile | undefined;
 
   async function* inFileOrder(runFiles: TripFile[], dictionaries: Dictionaries, rows: RowCounts, signal: AbortSignal) {
     for (const file of runFiles) {
+      openFile = file;
       const period = periodOf(city, file);
       const bounds = rules.includes("total-outlier") ? await totalBoundsOf(city, file) : undefined;
       const keepDays = isEveryDay(days) ? undefined : dayFilter(clockOf(city), days);
@@ -75,7 +81,8 @@ export function sortedRunsOf(
         if (bounds) markOutliers(block, bounds);
         yield block;
       }
-      if (runFiles.length > 1) await file.assertUnchanged();
+      await file.assertUnchanged();
+      openFile = undefined;
       for (const watch of watches) watch.report();
     }
     rows.estimated = rows.read;
@@ -89,14 +96,18 @@ export function sortedRunsOf(
     const rows = { estimated: runFiles.reduce((sum, file) => sum + file.rows, 0), read: 0, chosen: 0 };
     return {
       rows,
-      // Several files are all read before the first block. Each is checked then, and not again at every commit.
-      assertUnchanged: runFiles.length > 1 ? async () => {} : runFiles[0]!.assertUnchanged,
+      assertUnchanged: async () => openFile?.assertUnchanged(),
       async *blocks(signal) {
         const dictionaries = emptyDictionaries();
         const unsorted = inFileOrder(runFiles, dictionaries, rows, signal);
         const rejections = watchRejections(city, rules, locate, reporter);
         const markDuplicates = findsDuplicates ? duplicateMarker() : undefined;
-        const sorting = orderBy && { columns, dictionaries, keys: orderBy, spillPath: workspace.newFilePath() };
+        const sorting = orderBy && {
+          columns,
+          dictionaries,
+          keys: orderBy,
+          spillPath: isInPieces ? undefined : workspace.newFilePath(),
+        };
         for await (const block of sorting ? sortedBlocks(unsorted, sorting) : unsorted) {
           markDuplicates?.(block);
           yield block;

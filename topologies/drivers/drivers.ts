@@ -2,17 +2,18 @@ import type { City } from "../../src/cities/city.ts";
 import { Combiner } from "../../src/engine/cubes/combiner.ts";
 import { ALL_ROWS } from "../../src/engine/cubes/cube.ts";
 import type { Task } from "../../src/engine/runtime/task-api.ts";
+import { timeSlice } from "../../src/engine/runtime/time-slice.ts";
 import { compacted } from "../../src/engine/runtime/topic.ts";
 import { topology } from "../../src/engine/runtime/topology.ts";
 import { sendSums } from "../../src/engine/tables/sending.ts";
 import { BLOCK_CAPACITY } from "../../src/trips/block.ts";
-import { unpackColumn } from "../../src/trips/packed-column.ts";
 import type { Context } from "../context.ts";
 import { waitCells } from "../cubes/wait-cells.ts";
 import { queues } from "../queues.ts";
 import type { DriverUtilization } from "../records.ts";
 import { boroughWait } from "../tables/borough-wait.ts";
-import { driverPages, type Trips } from "./pages.ts";
+import { HeldTrips } from "./held-trips.ts";
+import { driverPages } from "./pages.ts";
 import { changeTimeline, type Timelines } from "./timeline.ts";
 
 export const driverUtilization = compacted<DriverUtilization>("driver-utilization", "DriverUtilization", {
@@ -29,6 +30,9 @@ export const driverUtilization = compacted<DriverUtilization>("driver-utilizatio
   },
 });
 
+/** In all the partitions together. They take 72 MB. */
+const MAX_HELD_TRIPS = 3_000_000;
+
 /** Each driver's occupied and idle time. A wait is credited to the borough of the drop-off before it. */
 export const drivers = topology<Context>("drivers", {
   reads: [queues.driverTrips],
@@ -38,29 +42,23 @@ export const drivers = topology<Context>("drivers", {
     const { boroughs } = city;
     const names = boroughs.toSorted();
     const ranks = boroughs.map((name) => names.indexOf(name));
-    const addWait = waitAdder(task, city);
-    const columns = Array.from({ length: 4 }, () => new Float64Array(BLOCK_CAPACITY));
-    const [driver, pickup, duration, borough] = columns as [Float64Array, Float64Array, Float64Array, Float64Array];
+    let held = new HeldTrips();
+    async function changeTimelines(): Promise<void> {
+      const [changes, yieldIfDue] = [held.byDriver(), timeSlice()];
+      held = new HeldTrips();
+      for (const [id, trips] of changes) {
+        changeTimeline(timelines, id, trips);
+        await yieldIfDue();
+      }
+    }
+    // Registered first, so that its waits are added before those are sent.
+    task.beforeCommit(changeTimelines);
+    const [totals, pages] = [task.store(driverUtilization), task.store(driverPages)];
+    const timelines = { totals, pages, boroughs, ranks, addWait: waitAdder(task, city) };
 
-    task.on(queues.driverTrips, (block) => {
-      for (const [at, packed] of [
-        block.driver,
-        block.pickupSeconds,
-        block.durationSeconds,
-        block.dropoffBorough,
-      ].entries())
-        unpackColumn(packed, block.trips, columns[at]!);
-      const changes = block.drivers.map((): Trips => []);
-      for (let trip = 0; trip < block.trips; trip++)
-        changes[driver[trip]!]!.push(pickup[trip]!, duration[trip]!, borough[trip]!, block.weight);
-      const timelines = {
-        totals: task.store(driverUtilization),
-        pages: task.store(driverPages),
-        boroughs,
-        ranks,
-        addWait,
-      };
-      for (const [at, id] of block.drivers.entries()) changeTimeline(timelines, id, changes[at]!);
+    task.on(queues.driverTrips, (record) => {
+      held.add(record);
+      return held.size < MAX_HELD_TRIPS / task.partitions ? undefined : changeTimelines();
     });
   },
 });

@@ -43,16 +43,17 @@ export class Rows {
     this.integers = new Int32Array(this.doubles.buffer);
   }
 
-  /** Copies a block's trips to the rows from `firstRow` on. */
-  put(block: TripBlock, firstRow: number): void {
-    for (let start = 0; start < block.length; start += CACHED_ROWS) {
-      const end = Math.min(block.length, start + CACHED_ROWS);
-      const at = (firstRow + start) * this.width;
+  /** Copies a block's trips from `first` up to `last` to the rows from `firstRow` on. Gives the row after them. */
+  put(block: TripBlock, first: number, last: number, firstRow: number): number {
+    for (let start = first; start < last; start += CACHED_ROWS) {
+      const end = Math.min(last, start + CACHED_ROWS);
+      const at = (firstRow + start - first) * this.width;
       for (const { column, isWide, offset, missing } of this.fields) {
         if (isWide) putDoubles(block.valuesOf(column), start, end, this.doubles, at + offset, this.width, missing);
         else putIntegers(block.valuesOf(column), start, end, this.integers, 2 * at + offset, 2 * this.width);
       }
     }
+    return firstRow + last - first;
   }
 
   /** Adds these rows to the end of a block. */
