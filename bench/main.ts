@@ -7,6 +7,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { LAST_RELEASE, releaseMain } from "../scripts/releases.ts";
+import { once } from "../src/basics/once.ts";
 import { type LocalKafka, startLocalKafka } from "../src/engine/local-kafka/broker.ts";
 import { defaultCacheFolder } from "../src/files/cache.ts";
 import { silentReporter } from "../src/messages/reporter.ts";
@@ -40,14 +41,6 @@ const { values: flags, positionals } = parseArgs({
     copies: { type: "string", default: "10" },
   },
 });
-
-function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
-  let made: Promise<Value> | undefined;
-  return () => {
-    made ??= make();
-    return made;
-  };
-}
 
 const folder = await mkdtemp(join(tmpdir(), "hailstream-bench-"));
 const at = (name: string) => join(folder, name);

@@ -30,10 +30,11 @@ function bundle(entryPoint, { plugins, groups } = {}) {
 }
 
 // Node takes about a millisecond to load a module, in every thread, so each entry point is bundled apart into a few.
-// A group takes all that its modules import. `--help` loads only the first, and `run` only these two.
+// A group takes all that its modules import. `--help` loads only the first two, and `run` only these three.
+const threads = { name: "threads", test: /concurrency.threads\.ts$/, priority: 2 };
 const flags = { name: "flags", test: /commands.program\.ts$/, priority: 1 };
 const core = { name: "core", test: /(jobs.running|commands.printing.(progress|run-summary))\.ts$/ };
-await bundle("src/commands/start.ts", { groups: [flags, core] });
+await bundle("src/commands/start.ts", { groups: [threads, flags, core] });
 await bundle("src/index.ts");
 await bundle("src/replay/reader-thread.ts");
 await bundle("src/jobs/ingest-threads/ingest-thread.ts");

@@ -23,6 +23,11 @@ export interface Context {
   city: City;
   /** The built-in tables and those of the users' aggregates. */
   tables: TripTable[];
+  /**
+   * Set where the results end with this process, and only its printed summary reads them. Every sum is still made, but
+   * the tables and plans that the summary does not show are not.
+   */
+  isOnlyForSummary?: boolean | undefined;
   /** Called at each take-over. Throws if the namespace has gained or lost a result since this process opened it. */
   checkSettings?(): Promise<CatchUp[]>;
   /** How long trips are kept. Null is for good. */

@@ -1,3 +1,5 @@
+// Runs the command that was asked for, and ends the process.
+
 import type { Command } from "commander";
 import { exitProcess, refuseExits } from "../concurrency/exiting.ts";
 import { earlyThreadsLoaded } from "../concurrency/threads.ts";

@@ -1,5 +1,4 @@
 import { Command } from "commander";
-import { ENTRY_POINTS, startEarly } from "../concurrency/threads.ts";
 import { InputError } from "../messages/errors.ts";
 import { isTopicAddress } from "../sources/live/address.ts";
 import {
@@ -61,13 +60,9 @@ export const run = new Command("run")
     if (flags.trips && flags.keepTrips === "none")
       throw new InputError("--trips exports the kept trips: leave out --keep-trips none.");
     const signal = stopSignal();
-    startEarly(ENTRY_POINTS.reader);
     const { runJob } = await import("../jobs/running.ts");
     const { ProgressDisplay } = await import("./printing/progress.ts");
     const { runSummary } = await import("./printing/run-summary.ts");
-    // These load while this thread waits for the reader. The quick plans and the optimal one are made side by side.
-    startEarly(ENTRY_POINTS.planner);
-    startEarly(ENTRY_POINTS.planner);
     const speed = flags.speed ?? (flags.serve && !flags.acceptTrips && sources.length === 0 ? SAMPLE_SPEED : undefined);
     const request = replayRequestOf("run", sources, { ...flags, speed });
     const serving = flags.serve ? servingOf(flags) : undefined;
@@ -87,6 +82,7 @@ export const run = new Command("run")
         {
           reporter: terminalReporter(flags),
           signal,
+          readsOnlySummary: true,
           onProgress: (now) => progress.update(now),
           async onFinished({ namespace, results, newTrips }) {
             progress.stop();

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import { crc32 } from "node:zlib";
-import yauzl from "yauzl";
+import type yauzl from "yauzl";
 import { InputError, messageOf } from "../messages/errors.ts";
 import { assertModestExpansion } from "./read.ts";
 
@@ -24,7 +24,8 @@ const NOT_CONTENT = /\/$|(^|\/)(__MACOSX\/|\.[^./])/;
 export async function openZip(path: string, shownName = path): Promise<Zip> {
   const broken = (error: unknown) =>
     new InputError(`${shownName} is not a whole zip archive (${messageOf(error).split(".")[0]}): get it again.`);
-  const zip = await yauzl.openPromise(path, { autoClose: false }).catch((error) => Promise.reject(broken(error)));
+  const { openPromise } = await import("yauzl");
+  const zip = await openPromise(path, { autoClose: false }).catch((error) => Promise.reject(broken(error)));
   const members: ZipMember[] = [];
   const allNames: string[] = [];
   try {

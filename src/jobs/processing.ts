@@ -25,7 +25,7 @@ import { ingestSetupOf } from "./ingest-threads/setup.ts";
 const EXPIRE_EVERY_MS = 3_600_000;
 
 export interface Processing
-  extends Pick<Context, "compactEverySeconds" | "slowMethods">,
+  extends Pick<Context, "compactEverySeconds" | "slowMethods" | "isOnlyForSummary">,
     Pick<Runtime, "commitsLazily" | "restoresLazily"> {
   stages?: Stage<Context>[];
   /** Threads that help with ingest. By default, none. */
@@ -41,13 +41,13 @@ export async function whileProcessing<Result>(
   processing: Processing,
   work: Work<Result>,
 ): Promise<Result> {
-  const { compactEverySeconds, slowMethods, commitsLazily, restoresLazily, signal } = processing;
+  const { compactEverySeconds, slowMethods, isOnlyForSummary, commitsLazily, restoresLazily, signal } = processing;
   const { stages = STAGES, helpers: helperCount = 0 } = processing;
   const { location, settings, reporter, tables, log } = namespace;
   const storesFolder = location.brokers && stages.length > 0 && folderOf(location, "stores");
   const localStores = storesFolder ? await openLocalStores(storesFolder, identityOf(settings), reporter) : undefined;
   const locator = sharedLocator(namespace);
-  const setup = helperCount > 0 ? ingestSetupOf(namespace) : undefined;
+  const setup = helperCount > 0 ? ingestSetupOf(namespace, isOnlyForSummary) : undefined;
   const helpers = setup && new IngestHelpers(namespace, setup, helperCount, locator);
   let expiring: NodeJS.Timeout | undefined;
   try {
@@ -55,6 +55,7 @@ export async function whileProcessing<Result>(
       ...settings,
       city: namespace.city,
       tables,
+      isOnlyForSummary,
       compactEverySeconds,
       slowMethods,
       locator,

@@ -37,6 +37,8 @@ export interface RunHooks<Result> {
   onProgress(progress: Progress): void;
   /** Called while the namespace is still open. */
   onFinished(finished: Finished): Promise<Result>;
+  /** Set where `onFinished` only prints the summary. */
+  readsOnlySummary?: true;
 }
 
 /**
@@ -50,10 +52,19 @@ export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result
   const awaitedMethods = outFolder ? PUBLISHED_METHODS : (["top", "optimal"] as const);
   const slowMethods = (outFolder ?? serving ?? brokers) ? SLOW_METHODS : (["optimal"] as const);
   const hasSingleRecords = request.records || request.speed !== null || request.sources.some(isTopicAddress);
+  const isPrivate = !(serving ?? brokers ?? dataFolder);
   // The log keeps single records until ingest commits, so a lazy run would hold them all.
-  const commitsLazily = !(serving ?? brokers ?? dataFolder) && !hasSingleRecords;
+  const commitsLazily = isPrivate && !hasSingleRecords;
+  const isOnlyForSummary = isPrivate && !outFolder && hooks.readsOnlySummary;
   const { readers, helpers } = threadsOfRun(request.threads ?? defaultThreads());
-  const processing = { compactEverySeconds, slowMethods, commitsLazily, helpers, signal: hooks.signal };
+  const processing = {
+    compactEverySeconds,
+    slowMethods,
+    isOnlyForSummary,
+    commitsLazily,
+    helpers,
+    signal: hooks.signal,
+  };
 
   async function runIn(namespace: Namespace, send: Send): Promise<Result> {
     assertCanExport(namespace, exporting);

@@ -22,15 +22,28 @@ const STEPS = ["unknown", "outside", "isolated", "sameZone", "planned"] as const
 const [SAME_ZONE, PLANNED] = [STEPS.indexOf("sameZone"), STEPS.indexOf("planned")];
 
 export function funnelOf(city: City, demand: Demand, area: string): Funnel {
-  const stepOfZone = stepsOfZones(city, area);
-  const tripsByStep = new Float64Array(STEPS.length);
+  const trips = tripsByStep(stepsOfZones(city, area), demand);
+  return Object.fromEntries(STEPS.map((step, at) => [step, trips[at]])) as Record<keyof Funnel, number>;
+}
+
+function tripsByStep(stepOfZone: Uint8Array, demand: Demand): Float64Array {
+  const sums = new Float64Array(STEPS.length);
   for (let pickup = 0; pickup < stepOfZone.length; pickup++) {
     for (let dropoff = 0; dropoff < stepOfZone.length; dropoff++) {
-      const step = Math.min(stepOfZone[pickup]!, stepOfZone[dropoff]!, pickup === dropoff ? SAME_ZONE : PLANNED);
-      tripsByStep[step]! += demand[pairIndex(pickup, dropoff)]!;
+      const trips = demand[pairIndex(pickup, dropoff)]!;
+      if (trips === 0) continue;
+      sums[Math.min(stepOfZone[pickup]!, stepOfZone[dropoff]!, pickup === dropoff ? SAME_ZONE : PLANNED)]! += trips;
     }
   }
-  return Object.fromEntries(STEPS.map((step, at) => [step, tripsByStep[at]])) as Record<keyof Funnel, number>;
+  return sums;
+}
+
+/** The funnel's last step alone, which is far quicker. */
+export function plannedTripsOf(city: City, demand: Demand, area: string): number {
+  const { connected } = areaNetwork(city, area);
+  let trips = 0;
+  for (const from of connected) for (const to of connected) if (from !== to) trips += demand[pairIndex(from, to)]!;
+  return trips;
 }
 
 /** Warns where over a tenth of an area's own trips are left out as isolated. */

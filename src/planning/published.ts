@@ -17,7 +17,11 @@ export function planKey({ area, method }: { area: string; method: string }): str
   return `${area}/${method}`;
 }
 
-export function quickRequests(city: City): PlanRequest[] {
+/** The areas that the summary of a run shows. */
+export const summaryAreasOf = (city: City) => (city.defaultArea === WHOLE_CITY ? [WHOLE_CITY] : city.plannedBoroughs);
+
+export function quickRequests(city: City, isOnlyForSummary = false): PlanRequest[] {
+  if (isOnlyForSummary) return summaryAreasOf(city).map((area) => ({ area, method: "top" }));
   return areasOf(city).flatMap((area) => QUICK_METHODS.map((method) => ({ area, method })));
 }
 

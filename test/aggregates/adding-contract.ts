@@ -1,5 +1,6 @@
 // What adding an aggregate to a namespace must do on either log.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { readValues } from "../../src/engine/runtime/following.ts";
 import { LogUnavailableError } from "../../src/engine/runtime/log.ts";
@@ -64,6 +65,7 @@ export function describeAdding(newLocation) {
       signal: stop.signal,
       running,
       hurried: () => true,
+      pause: (maxMs, work) => Promise.race([work, sleep(maxMs)]),
       committing() {},
       committed: () => stop.abort(),
     };

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { usableCores } from "../../src/concurrency/cores.ts";
 import { lastOfEachKey } from "../../src/engine/runtime/changelog.ts";
 import { Follower, readValues } from "../../src/engine/runtime/following.ts";
@@ -16,7 +15,7 @@ import { keepFleetCurrent } from "./fleet.ts";
 import { Publisher } from "./publisher.ts";
 import { SlowPlan } from "./slow-plan.ts";
 
-const TICK_MS = 20;
+const TICK_MS = { usual: 20, hurried: 4 };
 /** How often it looks for the first trips, and for a chance to start a slow plan. */
 const POLL_MS = 500;
 /** Reading trips and adding them up take two cores, and the two slow methods two more. With fewer, slow plans wait. */
@@ -47,7 +46,7 @@ export const compactor: Stage<Context> = {
 };
 
 async function compact(runtime: Runtime, writer: Writer, context: Context, supervision: Supervision) {
-  const { signal, hurried, running } = supervision;
+  const { signal, hurried, running, pause } = supervision;
   const { city, compactEverySeconds, slowMethods = SLOW_METHODS } = context;
   const chosen = noTrips(city);
   const { demand, durations } = chosen;
@@ -84,7 +83,8 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
   const commit = committer(writer, outbox, supervision);
   let [quickPlanDueMs, pollDueMs] = [0, 0];
   try {
-    for (running(); ; await sleep(TICK_MS, undefined, { signal })) {
+    for (running(); ; await pause(hurried() ? TICK_MS.hurried : TICK_MS.usual)) {
+      signal.throwIfAborted();
       const [nowMs, isHurried] = [performance.now(), hurried()];
       if (runtime.commitsLazily && !isHurried && quickPlanDueMs > 0) continue;
       const isQuickPlanDue = isHurried || nowMs >= quickPlanDueMs;
@@ -101,7 +101,7 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
       if (isQuickPlanDue)
         quickPlanDueMs = nowMs + Math.min(compactEverySeconds * 1000, trips > 0 ? Number.POSITIVE_INFINITY : POLL_MS);
       if (isQuickPlanDue && quickPlannedVersion !== version) {
-        await publisher.publishQuickPlans(chosen);
+        await publisher.publishQuickPlans(chosen, context.isOnlyForSummary);
         quickPlannedVersion = version;
       }
       for (const finished of slowPlans.map((slow) => slow.take())) {

@@ -37,11 +37,11 @@ export class Publisher {
     return new Publisher(city, runtime, outbox, new Map(paths), new Map(slow.map((plan) => [plan.method, plan])));
   }
 
-  async publishQuickPlans(trips: ChosenTrips): Promise<void> {
+  async publishQuickPlans(trips: ChosenTrips, isOnlyForSummary?: boolean): Promise<void> {
     const { city, planner } = this;
     const [paths, plans] = await Promise.all([
-      planner.call("publishedPaths", city, trips.demand),
-      planner.call("planAll", city, trips, quickRequests(city), MAX_PUBLISHED_SIZES),
+      isOnlyForSummary ? [] : planner.call("publishedPaths", city, trips.demand),
+      planner.call("planAll", city, trips, quickRequests(city, isOnlyForSummary), MAX_PUBLISHED_SIZES),
     ]);
     const before = this.paths;
     this.paths = new Map();

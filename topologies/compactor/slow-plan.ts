@@ -1,6 +1,6 @@
 import type { City } from "../../src/cities/city.ts";
 import type { ChosenTrips } from "../../src/planning/demand.ts";
-import { funnelOf } from "../../src/planning/funnel.ts";
+import { plannedTripsOf } from "../../src/planning/funnel.ts";
 import type { MethodName } from "../../src/planning/options.ts";
 import { planRoutes } from "../../src/planning/plan.ts";
 import type { Plan } from "../../src/planning/plan-types.ts";
@@ -48,7 +48,7 @@ export class SlowPlan {
     const startedMs = performance.now();
     const request = slowRequest(
       this.method,
-      slowPlansArea(city, (area) => funnelOf(city, chosen.demand, area).planned),
+      slowPlansArea(city, (area) => plannedTripsOf(city, chosen.demand, area)),
     );
     const finish = (outcome: SlowPlan["outcome"]) => {
       if (this.running !== running) return;

@@ -14,6 +14,7 @@ import type { Context } from "../context.ts";
 import { derivationsIn } from "../cubes/derivations.ts";
 import type { JudgedBlock } from "../history/kept-trips.ts";
 import { queues } from "../queues.ts";
+import { NOT_IN_SUMMARY } from "../tables/built-in.ts";
 import { tripCounter } from "../tables/trip-counts.ts";
 import { forwardDriverTrips } from "./driver-trips.ts";
 import { blockKeeper } from "./keeping.ts";
@@ -21,7 +22,10 @@ import type { SeenIds } from "./live-ids.ts";
 import { blockLocator } from "./locating.ts";
 import { rejecter } from "./rejections.ts";
 
-export type IngestContext = Pick<Context, "city" | "tables" | "rules" | "idleBy" | "locator" | "keepTripsMs">;
+export type IngestContext = Pick<
+  Context,
+  "city" | "tables" | "isOnlyForSummary" | "rules" | "idleBy" | "locator" | "keepTripsMs"
+>;
 export type BlockSteps = ReturnType<typeof blockSteps>;
 
 const TAKEN_BACK = new Float64Array(BLOCK_CAPACITY).fill(-1);
@@ -50,7 +54,12 @@ export function blockSteps(task: Processor, context: IngestContext, seenIds: See
   const { city, tables, rules, idleBy } = context;
   const count = tripCounter(task);
   const rejections = rejecter(task, city, count);
-  const cubes = cubeFiller<LocatedBlock>(task, tables, derivationsIn(city));
+  const cubes = cubeFiller<LocatedBlock>(
+    task,
+    tables,
+    derivationsIn(city),
+    context.isOnlyForSummary ? NOT_IN_SUMMARY : [],
+  );
   const forwardToDrivers = forwardDriverTrips(task, idleBy);
   const clean = cleaner(rules);
   const { locate, locateJudged, guardIds } = blockLocator(task, context, seenIds);

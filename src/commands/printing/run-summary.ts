@@ -1,10 +1,10 @@
 import type { PairFrequency } from "../../../topologies/records.ts";
 import { busiestFirst } from "../../../topologies/tables/pair-windows.ts";
 import { topics } from "../../../topologies/topics.ts";
-import { type IdleBy, WHOLE_CITY } from "../../cities/city.ts";
+import type { IdleBy } from "../../cities/city.ts";
 import { zoneById, zoneName } from "../../cities/places.ts";
 import type { Plan } from "../../planning/plan-types.ts";
-import { planKey } from "../../planning/published.ts";
+import { planKey, summaryAreasOf } from "../../planning/published.ts";
 import { MAX_PUBLISHED_SIZES, whyTooLarge } from "../../planning/sizes.ts";
 import { type FleetReport, readFleet } from "../../results/fleet.ts";
 import type { Summary } from "../../results/public-types.ts";
@@ -115,8 +115,7 @@ function inRows(headings: string[], values: string[]): string[] {
 
 async function routeLines(results: Results): Promise<string[]> {
   const plans = await results(topics.routes);
-  const { defaultArea, plannedBoroughs } = results.city;
-  const areas = defaultArea === WHOLE_CITY ? [WHOLE_CITY] : plannedBoroughs;
+  const areas = summaryAreasOf(results.city);
   const notices = areas.flatMap((area) => plans.get(planKey({ area, method: "top" }))?.notices ?? []);
   const warnings = notices.flatMap((notice) => sentenceLines(`Warning: ${notice}`));
   const rows = areas.flatMap((area) => {

@@ -17,9 +17,9 @@ export class CubeCells<Input extends WeightedRows> {
     private readonly cube: Cube<Input>,
     private readonly keyColumns: KeyColumn<Input>[],
     private readonly sumColumns: SumColumn<Input>[],
-    hasFewKeys: boolean,
+    maxSlots: number,
   ) {
-    this.keys = hasFewKeys ? new HashedKeys(keyColumns) : new DenseKeys(keyColumns);
+    this.keys = maxSlots > 0 ? new DenseKeys(keyColumns, maxSlots) : new HashedKeys(keyColumns);
   }
 
   get size(): number {

@@ -8,12 +8,14 @@ import { COUNT, type Sums } from "./sums.ts";
 
 /** Until this many rows have come, keys go in a hash table. A dense array takes longer to allocate than they to add. */
 const FEW_ROWS = 4000;
+const MAX_HELD_KEYS = 400_000;
+const MAX_SLOTS = 2 ** 24;
 
 interface Limits {
   /** Past this many keys and values in memory, the sums go to `send` without waiting for a `flush`. */
-  maxHeldKeys: number;
-  /** Set where a key has few rows, so that a dense array would never pay for itself. */
-  isSparse: boolean;
+  maxHeldKeys?: number | undefined;
+  /** The longest dense array for a cube. Only the pages that keys fall in take up memory. */
+  maxSlots?: number;
 }
 
 /** Sums can be added in any order, so each task or thread may have a combiner of its own. */
@@ -27,7 +29,7 @@ export class Combiner<Input extends WeightedRows> {
   constructor(
     private readonly cubes: Cube<Input>[],
     private readonly send: (sums: Sums, cubeIndex: number) => void,
-    private readonly limits: Limits = { maxHeldKeys: 400_000, isSparse: false },
+    private readonly limits: Limits = {},
   ) {}
 
   add(input: Input): void {
@@ -44,7 +46,7 @@ export class Combiner<Input extends WeightedRows> {
       heldKeys += cells.size;
     }
     for (const column of this.keyColumns.values()) heldKeys += column.distinctValues;
-    if (heldKeys > this.limits.maxHeldKeys) this.flush();
+    if (heldKeys > (this.limits.maxHeldKeys ?? MAX_HELD_KEYS)) this.flush();
   }
 
   /** Sends what has been added since the last call, and starts afresh. */
@@ -64,6 +66,6 @@ export class Combiner<Input extends WeightedRows> {
       if (!sumColumns.has(summand)) sumColumns.set(summand, new SumColumn(summand, sumColumns.size));
       return sumColumns.get(summand)!;
     });
-    return new CubeCells(cube, by, sums, this.addedRows < FEW_ROWS || this.limits.isSparse);
+    return new CubeCells(cube, by, sums, this.addedRows < FEW_ROWS ? 0 : (this.limits.maxSlots ?? MAX_SLOTS));
   }
 }

@@ -2,9 +2,6 @@ import { type CodeColumn, type KeyList, type Keys, withRoom } from "./keys.ts";
 import { numberingLoop } from "./loops.ts";
 import type { Digit } from "./plain-loops.ts";
 
-/** 64 MB of addresses, of which only the pages that keys fall in take up memory. */
-const MAX_SLOTS = 2 ** 24;
-
 interface Range {
   min: number;
   length: number;
@@ -12,7 +9,7 @@ interface Range {
 
 /**
  * Finds keys by direct indexing: a key's codes are the digits of its slot in an array. This works while the product of
- * the columns' ranges is at most `MAX_SLOTS`. Keys are listed in order of slot.
+ * the columns' ranges is at most `maxSlots`. Keys are listed in order of slot.
  */
 export class DenseKeys implements Keys {
   size = 0;
@@ -20,7 +17,10 @@ export class DenseKeys implements Keys {
   private keyOfSlot: Int32Array | undefined;
   private slotOfKey = new Int32Array(0);
 
-  constructor(private readonly columns: CodeColumn[]) {
+  constructor(
+    private readonly columns: CodeColumn[],
+    private readonly maxSlots: number,
+  ) {
     this.ranges = columns.map(() => ({ min: 0, length: 0 }));
   }
 
@@ -29,7 +29,7 @@ export class DenseKeys implements Keys {
     // Ranges seldom grow, so try the present ones first, and scan for the lowest and highest codes only if that fails.
     if (this.numberWithinRanges(count, mask)) return true;
     const ranges = this.ranges.map((range, at) => widened(range, this.columns[at]!, count));
-    if (slotCountOf(ranges) > MAX_SLOTS) return false;
+    if (slotCountOf(ranges) > this.maxSlots) return false;
     this.moveTo(ranges);
     return this.numberWithinRanges(count, mask);
   }

@@ -5,8 +5,10 @@ import { Combiner } from "./combiner.ts";
 import { ALL_ROWS, type Coder, type KeyValue, MAX_ROWS, type Summand, type WeightedRows } from "./cube.ts";
 import { COUNT, type Sums } from "./sums.ts";
 
-/** Fewer than a combiner of trips holds, since each of these keys may become an object in a store. */
-const MAX_HELD_KEYS = 100_000;
+/**
+ * Lower than for trips. Each of these keys may become an object in a store, and has too few rows to pay for a long array.
+ */
+const LIMITS = { maxHeldKeys: 100_000, maxSlots: 2 ** 21 };
 
 export type SumRows = Sums & WeightedRows;
 
@@ -34,7 +36,7 @@ export function rollUp(cubes: Coarser[], derivations: Derivations, send: (sums: 
       sums: mapValues({ [COUNT]: COUNT, ...sums }, (sum) => (typeof sum === "string" ? summands.get(sum)! : sum)),
     })),
     send,
-    { maxHeldKeys: MAX_HELD_KEYS, isSparse: true },
+    LIMITS,
   );
   return {
     add({ cube, size, by, sums }: Sums): void {

@@ -151,24 +151,27 @@ function keyOf(value: Stored): string {
 function validType(schema: string): avro.Type {
   try {
     // Every stored schema is compared with later ones, so one that is nested too deeply for that is refused now.
-    formsOf(schema);
+    canonicalText(schema);
     return parseSchema(schema);
   } catch (error) {
     throw new RegistryError("invalidSchema", `The schema is not valid Avro: ${messageOf(error).slice(0, 300)}.`);
   }
 }
 
-const formsOf = (schema: string) => ({ literal: literalText(schema), canonical: canonicalText(schema) });
-const storedForms = new WeakMap<SchemaVersion, ReturnType<typeof formsOf>>();
+/** Every spelling of a schema has the same last part of its name, so most need not be compared any further. */
+const shortNameOf = (schema: string) => String(JSON.parse(schema)?.name).split(".").at(-1);
+const shortNames = new WeakMap<SchemaVersion, string | undefined>();
 
 /** The same spelling comes first: a namespace may hold two spellings of a schema under two ids, and each keeps its own. */
 function withSchema(versions: SchemaVersion[], schema: string): SchemaVersion | undefined {
-  if (versions.length === 0) return undefined;
-  const wanted = formsOf(schema);
-  for (const version of versions) if (!storedForms.has(version)) storedForms.set(version, formsOf(version.schema));
-  const sameIn = (form: keyof typeof wanted) =>
-    versions.find((version) => storedForms.get(version)![form] === wanted[form]);
-  return sameIn("literal") ?? sameIn("canonical");
+  const name = shortNameOf(schema);
+  for (const version of versions) if (!shortNames.has(version)) shortNames.set(version, shortNameOf(version.schema));
+  const namesakes = versions.filter((version) => shortNames.get(version) === name);
+  function sameIn(formOf: (text: string) => string) {
+    const wanted = namesakes.length > 0 && formOf(schema);
+    return namesakes.find((version) => formOf(version.schema) === wanted);
+  }
+  return sameIn(String) ?? sameIn(literalText) ?? sameIn(canonicalText);
 }
 
 const ofSubject = (versions: SchemaVersion[], subject: string) => versions.filter((one) => one.subject === subject);

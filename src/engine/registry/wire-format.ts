@@ -1,4 +1,5 @@
 import type avro from "avsc";
+import { once } from "../../basics/once.ts";
 import { messageOf } from "../../messages/errors.ts";
 import { type Codec, type Codecs, type Encoder, perTopic, type Topic, UndecodableError } from "../runtime/topic.ts";
 import { checkedType } from "./checked-type.ts";
@@ -70,10 +71,10 @@ function encode(type: avro.Type, id: number, value: unknown): Buffer {
   return bytes;
 }
 
-function ownReader(type: avro.Type): Reader {
+function ownReader(type: () => avro.Type): Reader {
   return (bytes) => {
     try {
-      const { value, offset } = type.decode(bytes, HEADER_BYTES);
+      const { value, offset } = type().decode(bytes, HEADER_BYTES);
       if (offset !== bytes.length) throw new Error(DOES_NOT_FIT);
       return value;
     } catch (error) {
@@ -110,7 +111,8 @@ function avroCodec(
   own: Registration,
   topic: Topic<unknown>,
 ): Codec<unknown> {
-  const type = checkedType(own.schema);
+  // Compiled at first use, since a task opens the codecs of topics that it may never read or write.
+  const type = once(() => checkedType(own.schema));
   const readOwn = ownReader(type);
   const readers = new Map<number, Reader>();
 
@@ -119,7 +121,7 @@ function avroCodec(
     const { namespace, name } = topic.earlierRecords ? JSON.parse(schema) : ({} as Record<string, never>);
     const upgrade = topic.earlierRecords?.[`${namespace}.${name}`];
     if (!upgrade) return foreignReader(own.schema, schema, id);
-    const readEarlier = ownReader(checkedType(schema));
+    const readEarlier = ownReader(once(() => checkedType(schema)));
     return (bytes) => upgrade(readEarlier(bytes) as never);
   }
 
@@ -146,7 +148,7 @@ function avroCodec(
     header: ownId === undefined ? undefined : Buffer.of(0, ownId >> 24, ownId >> 16, ownId >> 8, ownId),
     encode(value) {
       if (ownId === undefined) throw new Error(`The topic ${topic.name} was opened only for reading.`);
-      return encode(type, ownId, value);
+      return encode(type(), ownId, value);
     },
     decode(bytes, signal) {
       if (bytes.length < HEADER_BYTES || bytes[0] !== 0) throw new UndecodableError("not in the Confluent wire format");

@@ -55,6 +55,8 @@ export interface Supervision {
   signal: AbortSignal;
   /** True while someone waits for this task's results, so that it should not put off a commit. */
   hurried(): boolean;
+  /** Waits for `work`, but gives undefined once the time is up, or someone begins to hurry a stage. */
+  pause<Result>(maxMs: number, work?: Promise<Result>): Promise<Result | undefined>;
   /** Set where the task's topic has several partitions. */
   jointCommits?: JointCommits | undefined;
   /** For a task that puts off its restore: it counts as ready while it waits, and that time is no part of the restore. */

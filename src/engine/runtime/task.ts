@@ -23,8 +23,6 @@ import { Store } from "./store.ts";
 import type { Delegate, Task, Topology } from "./task-api.ts";
 import type { Topic } from "./topic.ts";
 
-/** How often a task that holds uncommitted work looks whether someone has come to wait for it. */
-const HURRY_CHECK_MS = 25;
 const DEFAULT_COMMIT_INTERVAL_MS = 100;
 /** Threads take a moment to start, so a task opens its delegate only after this much input in large fetches. */
 const DELEGATING = { largeFetchBytes: 256_000, afterBytes: 2 * 2 ** 20 };
@@ -82,14 +80,6 @@ async function waitForInput({ log }: Runtime, from: Position, supervision: Super
 /** Milliseconds since 1970, by a clock that nobody can set back. */
 const steadyNowMs = () => performance.timeOrigin + performance.now();
 
-/** Gives undefined if the time is up first. */
-function atMost<Result>(promise: Promise<Result>, waitMs: number): Promise<Result | undefined> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, Math.max(0, waitMs), undefined);
-    promise.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
-
 class RunningTask extends RecordProcessor implements Task {
   private readonly group: string;
   private readonly intervalMs: number;
@@ -144,7 +134,7 @@ class RunningTask extends RecordProcessor implements Task {
     let reading: Promise<Fetched | undefined> | undefined;
     while (!this.signal.aborted) {
       reading ??= this.readUntilStopped();
-      const fetched = await (this.uncommitted ? atMost(reading, Math.min(HURRY_CHECK_MS, this.msToCommit)) : reading);
+      const fetched = await (this.uncommitted ? this.supervision.pause(this.msToCommit, reading) : reading);
       if (fetched) {
         reading = undefined;
         await this.take(fetched);

@@ -23,6 +23,8 @@ export class Worker<Context> {
   /** The last run of each task, which the next run of it waits for. */
   private readonly runs = new Map<string, Promise<void>>();
   private readonly hurriedStages = new Set<string>();
+  /** Each ends one task's pause. */
+  private readonly wakers = new Set<() => void>();
   /** By their writers' ids. */
   private readonly jointCommits = new Map<string, JointCommits>();
   private stopping = false;
@@ -64,6 +66,7 @@ export class Worker<Context> {
   /** Makes a stage commit as soon as it can, for as long as `wait` lasts. */
   async hurry<Result>(stage: string, wait: () => Promise<Result>): Promise<Result> {
     this.hurriedStages.add(stage);
+    for (const wake of this.wakers) wake();
     try {
       return await wait();
     } finally {
@@ -80,6 +83,20 @@ export class Worker<Context> {
       this.runtime.reporter.warn("Some tasks could not commit in time: their next owners will repeat that work.");
     await Promise.all([...this.jointCommits.values()].map((one) => one.close()));
     await Promise.all(this.memberships.map((membership) => membership.leave()));
+  }
+
+  private async pause<Result>(maxMs: number, work?: Promise<Result>): Promise<Result | undefined> {
+    let wake!: () => void;
+    const paused = new Promise<Result | undefined>((resolve, reject) => {
+      wake = () => resolve(undefined);
+      work?.then(resolve, reject);
+    });
+    const timer = maxMs < Number.POSITIVE_INFINITY ? setTimeout(wake, Math.max(0, maxMs)) : undefined;
+    this.wakers.add(wake);
+    return paused.finally(() => {
+      clearTimeout(timer);
+      this.wakers.delete(wake);
+    });
   }
 
   private assign(stage: Stage<Context>, mine: TopicPartition[]): void {
@@ -129,6 +146,7 @@ export class Worker<Context> {
         await stage.run(input, this.runtime, this.context, {
           signal: attempt.signal,
           hurried: () => this.hurriedStages.has(stage.name),
+          pause: (maxMs, work) => this.pause(maxMs, work),
           jointCommits: this.jointCommits.get(jointWriterIdOf(stage.name, input.topic)),
           committing: () => assignment.restarts.stopRunning(),
           committed: () => assignment.restarts.noteCommit(),

@@ -6,24 +6,32 @@ import { recentRows } from "../cubes/recent-rows.ts";
 import { type Derivations, rollUp, sameSums } from "../cubes/roll-up.ts";
 import { rowReader, type Sums } from "../cubes/sums.ts";
 import type { Processor } from "../runtime/task-api.ts";
+import type { Topic } from "../runtime/topic.ts";
 import { deltasOf } from "./delta.ts";
 import { cubeOf, deltaNameOf, type Table } from "./table.ts";
 
-/** Adds input to these tables' cubes. The sums are sent at each commit. */
-export function cubeFiller<Input extends WeightedRows>(task: Processor, tables: Table[], derivations: Derivations) {
+/** Adds input to these tables' cubes. The sums are sent at each commit, except to the `unread` topics' tables. */
+export function cubeFiller<Input extends WeightedRows>(
+  task: Processor,
+  tables: Table[],
+  derivations: Derivations,
+  unread: Topic<unknown>[] = [],
+) {
   /** By cube, and then by the sums' name and queue, since tables that share both get the sums only once. */
   const receivers = new Map<Cube<Input>, Map<string, (sums: Sums) => void>>();
   const rollUps: { flush(): void }[] = [];
   for (const table of tables) {
     const [cube, { from }] = [cubeOf(table) as Cube<Input> | undefined, table];
     if (!cube) continue;
+    if (!receivers.has(cube)) receivers.set(cube, new Map());
+    if (unread.includes(table.topic)) continue;
     let receive = (sums: Sums) => sendSums(task, table, sums);
     if (typeof from === "object" && "finer" in from) {
       const coarser = rollUp([{ ...from, sums: sameSums(Object.keys(cube.sums ?? {})) }], derivations, receive);
       rollUps.push(coarser);
       receive = coarser.add;
     }
-    receivers.set(cube, (receivers.get(cube) ?? new Map()).set(`${deltaNameOf(table)} ${table.queue.name}`, receive));
+    receivers.get(cube)!.set(`${deltaNameOf(table)} ${table.queue.name}`, receive);
   }
   const send = (cube: Cube<Input>, sums: Sums) => {
     for (const receive of receivers.get(cube)!.values()) receive(sums);
@@ -32,11 +40,7 @@ export function cubeFiller<Input extends WeightedRows>(task: Processor, tables: 
   const timeless = cubes.filter(({ window }) => !window);
   const recent = cubes.filter(({ window }) => window).map((cube) => recentRows(cube, (sums) => send(cube, sums)));
   const combinerOf = (some: Cube<Input>[], maxHeldKeys?: number) =>
-    new Combiner(
-      some,
-      (sums, index) => send(some[index]!, sums),
-      maxHeldKeys ? { maxHeldKeys, isSparse: false } : undefined,
-    );
+    new Combiner(some, (sums, index) => send(some[index]!, sums), { maxHeldKeys });
   const combiners = [
     // One combiner for most, so that a column which several cubes have is worked out once.
     combinerOf(timeless.filter(({ maxHeldKeys }) => !maxHeldKeys)),

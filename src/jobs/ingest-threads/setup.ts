@@ -23,6 +23,7 @@ const INGEST_TOPICS: Topic<unknown>[] = [
 export interface IngestSetup {
   city: City;
   settings: Settings;
+  isOnlyForSummary: boolean | undefined;
   /** Of `INGEST_TOPICS`, in their order. */
   schemaIds: number[];
   /** Paths of modules, or definitions, with the hashes that the modules had. */
@@ -41,7 +42,10 @@ const hasFunction = (value: unknown): boolean =>
   (typeof value === "object" && value !== null && Object.values(value).some(hasFunction));
 
 /** Undefined where an aggregate has a function and no module, since a function cannot cross threads. */
-export function ingestSetupOf({ city, settings, codecs, aggregates }: Namespace): IngestSetup | undefined {
+export function ingestSetupOf(
+  { city, settings, codecs, aggregates }: Namespace,
+  isOnlyForSummary?: boolean,
+): IngestSetup | undefined {
   if (aggregates.some(({ definition, moduleHash }) => moduleHash === undefined && hasFunction(definition)))
     return undefined;
   const given = aggregates.map(({ definition, source, moduleHash }) =>
@@ -50,6 +54,7 @@ export function ingestSetupOf({ city, settings, codecs, aggregates }: Namespace)
   return {
     city,
     settings,
+    isOnlyForSummary,
     schemaIds: INGEST_TOPICS.map((topic) => codecs(topic).schemaId!),
     aggregates: [...new Set(given)],
     moduleHashes: aggregates.map(({ moduleHash }) => moduleHash),
@@ -57,11 +62,11 @@ export function ingestSetupOf({ city, settings, codecs, aggregates }: Namespace)
 }
 
 /** Runs in the helper thread. Loads the aggregates again, and throws if a module has changed. */
-export async function openIngestSetup({ city, settings, aggregates, moduleHashes }: IngestSetup) {
+export async function openIngestSetup({ city, settings, isOnlyForSummary, aggregates, moduleHashes }: IngestSetup) {
   const given = await loadAggregates(aggregates, city.extras);
   const changed = given.find(({ moduleHash }, at) => moduleHash !== moduleHashes[at]);
   if (changed) throw new Error(`${changed.source} has changed since this process loaded it.`);
-  return { ...settings, city, tables: tablesIn(settings.results, given) };
+  return { ...settings, city, isOnlyForSummary, tables: tablesIn(settings.results, given) };
 }
 
 export function ingestCodecsOf(

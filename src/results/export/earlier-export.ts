@@ -3,7 +3,6 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { glob } from "tinyglobby";
 import { PUBLISHED_METHODS } from "../../planning/published.ts";
 import { VIEWS } from "../../trips/statistics/views.ts";
 import { isZoneMap } from "./zone-map.ts";
@@ -26,6 +25,7 @@ const OPTIONAL_FILES = [
 export async function optionalFilesOfExport(folder: string): Promise<string[]> {
   if (!SIGNS_OF_EXPORT.some((name) => existsSync(join(folder, name)))) return [];
   const names: string[] = [];
+  const { glob } = await import("tinyglobby");
   for (const name of await glob(OPTIONAL_FILES, { cwd: folder }))
     if (await isFromExport(name, join(folder, name))) names.push(name);
   return names;

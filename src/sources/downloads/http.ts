@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import pRetry from "p-retry";
 import { untilAborted } from "../../concurrency/signals.ts";
 import { codeOf, InputError, messageOf } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
@@ -50,7 +49,10 @@ function failedError(address: URL, why: string, proxy = proxyFor(address)): Tran
   return new TransferError(address, why + throughProxy(proxy), cure);
 }
 
-function withRetries<Result>(work: () => Promise<Result>, { address, reporter, signal }: GetRequest): Promise<Result> {
+async function withRetries<Result>(
+  work: () => Promise<Result>,
+  { address, reporter, signal }: GetRequest,
+): Promise<Result> {
   let waitedMs = 0;
   async function wait(ms: number): Promise<void> {
     const seconds = Math.ceil(ms / 1000);
@@ -71,6 +73,7 @@ function withRetries<Result>(work: () => Promise<Result>, { address, reporter, s
       }
     }
   }
+  const { default: pRetry } = await import("p-retry");
   return pRetry(oncePrepared, {
     retries: RETRIES,
     minTimeout: FIRST_RETRY_MS,

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
-import { glob, isDynamicPattern } from "tinyglobby";
 import { twoAtOnce } from "../../concurrency/two-at-once.ts";
 import { unreadableFileError } from "../../files/read.ts";
 import { codeOf, InputError } from "../../messages/errors.ts";
@@ -24,8 +23,9 @@ export const DISK: FileTree = {
 
 /** The files that a path, a folder or a glob names. A name that exists is never taken for a pattern. */
 export async function localFilesOf(source: string, tables: DeltaTables): Promise<LocalFile[]> {
-  const found = await stat(source).catch((error) => {
-    if (codeOf(error) === "ENOENT" && isDynamicPattern(withSlashes(source))) return undefined;
+  const found = await stat(source).catch(async (error) => {
+    if (codeOf(error) === "ENOENT" && (await import("tinyglobby")).isDynamicPattern(withSlashes(source)))
+      return undefined;
     throw unreadableFileError(source, error);
   });
   const { workspace } = tables;
@@ -73,6 +73,7 @@ async function filesMatching(source: string, workspace: Workspace): Promise<stri
   let folder = dirname(source);
   while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
   const pattern = relative(folder, source).replaceAll(sep, "/");
+  const { glob } = await import("tinyglobby");
   const matches = await glob(pattern, { cwd: folder, onlyFiles: false, expandDirectories: false });
   if (matches.length === 0 && source.includes("\\")) return filesMatching(withSlashes(source), workspace);
   const wanted = matches.filter((match) => !match.split("/").some(isHidden)).sort();
