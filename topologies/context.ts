@@ -24,8 +24,8 @@ export interface Context {
   /** The built-in tables and those of the users' aggregates. */
   tables: TripTable[];
   /**
-   * Set where the results end with this process, and only its printed summary reads them. Every sum is still made, but
-   * the tables and plans that the summary does not show are not.
+   * Set where the results end with this process, and only its printed summary reads them. The sums of months and
+   * views are still made, but not the rows, windows and plans that the summary does not show.
    */
   isOnlyForSummary?: boolean | undefined;
   /** Called at each take-over. Throws if the namespace has gained or lost a result since this process opened it. */

@@ -73,7 +73,9 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
     !hasNews && published.some((plan) => plan.method === method && tripsSeenBy(plan) === trips) ? version : -1;
   const outbox = new Outbox(runtime);
   const publisher = await Publisher.open(city, runtime, outbox, published, signal);
-  const slowPlans = slowMethods.map((method) => new SlowPlan(city, method, versionPlannedBy(method)));
+  // The summary's few plans are made once, at the end. A second thread would take longer to warm up than they take.
+  const planner = runtime.commitsLazily && context.isOnlyForSummary ? publisher.planner : undefined;
+  const slowPlans = slowMethods.map((method) => new SlowPlan(city, method, versionPlannedBy(method), planner));
   const stopPlanning = () => Promise.all([publisher, ...slowPlans].map((planning) => planning.stop()));
   signal.addEventListener("abort", stopPlanning);
 

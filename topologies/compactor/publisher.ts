@@ -18,7 +18,7 @@ const countsOf = ({ frequency, coverageCount }: TripPath) => `${frequency} ${cov
 
 /** Puts paths and plans in the compactor's outbox. */
 export class Publisher {
-  private readonly planner = createPlanner();
+  readonly planner = createPlanner();
 
   /** `paths` holds the published paths' counts, by key. `slowPlans` holds the published plan of each slow method. */
   private constructor(

@@ -2,11 +2,10 @@ import type { City } from "../../src/cities/city.ts";
 import type { ChosenTrips } from "../../src/planning/demand.ts";
 import { plannedTripsOf } from "../../src/planning/funnel.ts";
 import type { MethodName } from "../../src/planning/options.ts";
-import { planRoutes } from "../../src/planning/plan.ts";
 import type { Plan } from "../../src/planning/plan-types.ts";
 import { createPlanner } from "../../src/planning/planner.ts";
 import { slowPlansArea, slowRequest } from "../../src/planning/published.ts";
-import { MAX_PUBLISHED_SIZES, whyTooLarge } from "../../src/planning/sizes.ts";
+import { MAX_PUBLISHED_SIZES } from "../../src/planning/sizes.ts";
 
 interface Finished {
   plan: Plan;
@@ -16,7 +15,6 @@ interface Finished {
 
 /** One slow method, planned in a thread of its own while the compactor goes on. */
 export class SlowPlan {
-  private readonly planner = createPlanner();
   private running: { version: number } | undefined;
   private outcome: Finished | { error: unknown } | undefined;
   /** After a plan, it rests for as long as that took, so that it takes at most half a core from the trips. */
@@ -28,6 +26,7 @@ export class SlowPlan {
     private readonly city: City,
     readonly method: MethodName,
     private plannedVersion: number,
+    private readonly planner = createPlanner(),
   ) {}
 
   get isIdle(): boolean {
@@ -55,15 +54,10 @@ export class SlowPlan {
       [this.running, this.outcome, this.plannedVersion] = [undefined, outcome, version];
       this.restsUntilMs = 2 * performance.now() - startedMs;
     };
-    // An empty plan, as a new namespace or a large city gets, is not worth starting a thread for.
-    const args = [city, chosen, request] as const;
-    const isEmpty =
-      chosen.demand.every((trips) => trips === 0) || whyTooLarge(city, request.area, this.method, MAX_PUBLISHED_SIZES);
-    this.hasLowPriority ||= !isEmpty && !isAwaited;
-    (isEmpty
-      ? planRoutes(...args, { maxSizes: MAX_PUBLISHED_SIZES })
-      : this.planner.call(isAwaited ? "planRoutes" : "planInBackground", ...args, MAX_PUBLISHED_SIZES)
-    ).then(
+    // A new namespace's empty plan loads the thread while the first trips are still on their way.
+    const givesWay = !isAwaited && chosen.demand.some((trips) => trips > 0);
+    this.hasLowPriority ||= givesWay;
+    this.planner.call(givesWay ? "planInBackground" : "planRoutes", city, chosen, request, MAX_PUBLISHED_SIZES).then(
       (plan) => finish({ plan, version, seconds: (performance.now() - startedMs) / 1000 }),
       (error) => finish({ error }),
     );

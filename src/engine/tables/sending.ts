@@ -22,9 +22,11 @@ export function cubeFiller<Input extends WeightedRows>(
   const rollUps: { flush(): void }[] = [];
   for (const table of tables) {
     const [cube, { from }] = [cubeOf(table) as Cube<Input> | undefined, table];
-    if (!cube) continue;
+    const isUnread = unread.includes(table.topic);
+    // A cube with windows only holds rows back until they are sent.
+    if (!cube || (isUnread && cube.window)) continue;
     if (!receivers.has(cube)) receivers.set(cube, new Map());
-    if (unread.includes(table.topic)) continue;
+    if (isUnread) continue;
     let receive = (sums: Sums) => sendSums(task, table, sums);
     if (typeof from === "object" && "finer" in from) {
       const coarser = rollUp([{ ...from, sums: sameSums(Object.keys(cube.sums ?? {})) }], derivations, receive);
