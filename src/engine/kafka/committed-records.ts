@@ -22,7 +22,15 @@ export async function committedRecords(fetched: Buffer, aborted: AbortedTransact
   const records = new PackedRecords();
   let nextOffset = fromOffset;
   let bytes = 0;
-  for (const batch of batchesIn(fetched)) {
+  const batches = [...batchesIn(fetched)];
+  // A damaged batch may claim any count.
+  records.reserve(
+    Math.min(
+      batches.reduce((sum, { count }) => sum + Math.max(count, 0), 0),
+      fetched.length >> 3,
+    ),
+  );
+  for (const batch of batches) {
     while ((upcoming.at(-1)?.firstOffset ?? Number.POSITIVE_INFINITY) < batch.endOffset)
       abortingProducers.add(upcoming.pop()!.producerId);
     if (batch.isControl) {

@@ -5,17 +5,10 @@ import { codeOf, InputError, messageOf } from "../../messages/errors.ts";
 import { type ConnectionSettings, formatAddress } from "./connection-settings.ts";
 import type { ErrorName } from "./error-codes.ts";
 import { ConnectionError, gravestErrorIn, type Subject } from "./errors.ts";
-import {
-  type Address,
-  apiKeyOf,
-  defaultSocketFactory,
-  type Exchange,
-  kafkajsExchange,
-  openSession,
-  type Versions,
-} from "./kafkajs.ts";
+import { type Address, apiKeyOf, type Exchange, kafkajsExchange, openSession, type Versions } from "./kafkajs.ts";
 import { NEEDED_VERSIONS, OLDEST_KAFKA } from "./own-requests.ts";
 import type { AnswerOf, FieldsOf, Requests } from "./requests.ts";
+import { openSocket } from "./socket.ts";
 import type { Version } from "./wire.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
@@ -87,7 +80,7 @@ export class Connection {
       clientId: CLIENT_ID,
       connectionTimeout: CONNECT_TIMEOUT_MS,
       socketFactory: (options) => {
-        const socket = defaultSocketFactory(options).setNoDelay(true);
+        const socket = openSocket(options);
         // kafkajs would connect again by itself, without asking for versions.
         if (this.socket || this.isClosed) return socket.destroy(new Error("the connection is closed"));
         this.socket = socket;

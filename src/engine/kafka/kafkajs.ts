@@ -51,7 +51,6 @@ export const Encoder: new () => Encoder = load("protocol/encoder");
 export const Decoder: new (bytes: Buffer) => Decoder = load("protocol/decoder");
 export const { MemberMetadata, MemberAssignment }: typeof import("kafkajs").AssignerProtocol =
   load("consumer/assignerProtocol");
-export const defaultSocketFactory: ISocketFactory = load("network/socketFactory")();
 
 const { requests } = load("protocol/requests");
 const apiKeys: Record<string, number> = load("protocol/requests/apiKeys");
@@ -81,6 +80,8 @@ export async function openSession(options: SessionOptions) {
   const broker = new (load("broker"))({ connectionPool, logger });
   await broker.connect();
   const [connection] = connectionPool.pool;
+  // Answers come whole. kafkajs would copy each, to join it to the empty rest of the one before.
+  connection.socket.prependListener("data", () => connection.chunks.splice(0));
   return {
     versions: broker.versions as Versions,
     /**

@@ -87,6 +87,7 @@ export function encodeBatch(entries: Entry[], { producerId, producerEpoch }: Pro
 export interface RecordBatch {
   /** The offset after the batch's last record. Compaction may have removed that record, or all of them. */
   endOffset: number;
+  count: number;
   producerId: string;
   isTransactional: boolean;
   /** It holds a marker, which ends a transaction. */
@@ -114,6 +115,7 @@ export function* batchesIn(fetched: Buffer): Generator<RecordBatch> {
     const attributes = bytes.readInt16BE(AT.attributes);
     yield {
       endOffset: baseOffset + bytes.readInt32BE(AT.lastOffsetDelta) + 1,
+      count: bytes.readInt32BE(AT.count),
       producerId: String(bytes.readBigInt64BE(AT.producerId)),
       isTransactional: (attributes & TRANSACTIONAL) !== 0,
       isControl: (attributes & CONTROL) !== 0,
@@ -132,10 +134,10 @@ async function unpack(codec: number, stored: Buffer): Promise<Buffer | undefined
 
 /** Adds a batch's records from `fromOffset` on to `records`, and gives their unpacked size. */
 export async function appendRecords(batch: RecordBatch, fromOffset: number, records: PackedRecords): Promise<number> {
-  const { bytes } = batch;
+  const { bytes, count } = batch;
   const codec = bytes.readInt16BE(AT.attributes) & CODEC_BITS;
   const stored = bytes.subarray(AT.records);
-  if (bytes.readInt32BE(AT.count) === 0) return stored.length;
+  if (count === 0) return stored.length;
   const body = codec === 0 ? stored : await unpack(codec, stored);
   const lengthBefore = records.length;
   if (body && appendFromBody(batch, body, fromOffset, records)) return body.length;
@@ -163,8 +165,7 @@ function basesOf(bytes: Buffer) {
 
 /** Gives false where the records do not fit the body or the header, perhaps after adding some. */
 function appendFromBody(batch: RecordBatch, body: Buffer, fromOffset: number, records: PackedRecords): boolean {
-  const { bytes, endOffset } = batch;
-  const count = bytes.readInt32BE(AT.count);
+  const { bytes, endOffset, count } = batch;
   const { baseOffset, baseTimestampMs, isAppendTime } = basesOf(bytes);
   let lastOffset = baseOffset - 1;
   let at = 0;

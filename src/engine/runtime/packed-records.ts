@@ -7,7 +7,6 @@ import type { LogRecord, Records } from "./log.ts";
 const FIELD = { offset: 0, timestampMs: 1, body: 2, keyAt: 3, keyBytes: 4, valueAt: 5, valueBytes: 6 };
 const FIELDS_PER_RECORD = 7;
 const NO_BYTES = Buffer.alloc(0);
-const GROWTH_FACTOR = 4;
 
 /** Where each record lies in its body, without the bodies. */
 export interface RecordLayout {
@@ -29,7 +28,7 @@ export class PackedRecords implements Records {
   }
 
   get layout(): RecordLayout {
-    return { fields: this.fields.slice(0, FIELDS_PER_RECORD * this.length), faults: this.faults };
+    return { fields: this.fields.subarray(0, FIELDS_PER_RECORD * this.length), faults: this.faults };
   }
 
   add(
@@ -42,7 +41,7 @@ export class PackedRecords implements Records {
     valueBytes: number,
   ): void {
     const first = FIELDS_PER_RECORD * this.length;
-    if (first === this.fields.length) this.grow();
+    if (first === this.fields.length) this.reserve(3 * this.length + 4);
     this.length++;
     const { fields, bodies } = this;
     if (body !== bodies[bodies.length - 1]) bodies.push(body);
@@ -92,9 +91,10 @@ export class PackedRecords implements Records {
     for (let index = 0; index < this.length; index++) yield this.at(index)!;
   }
 
-  private grow(): void {
-    const longer = new Float64Array(GROWTH_FACTOR * FIELDS_PER_RECORD * (this.length + 1));
-    longer.set(this.fields);
+  /** Makes room for this many more records. */
+  reserve(records: number): void {
+    const longer = new Float64Array(FIELDS_PER_RECORD * (this.length + records));
+    longer.set(this.fields.subarray(0, FIELDS_PER_RECORD * this.length));
     this.fields = longer;
   }
 }
