@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { foreignTopic } from "../slow/live/topics.ts";
 import { hailstream, startHailstream } from "../support/cli.ts";
 import { argsOfCase, expectToMatchExpected } from "../support/exports.ts";
 import { describeWithKafka } from "../support/kafka.ts";
@@ -97,6 +98,16 @@ describeWithData("the installed package, on real files", () => {
     expectToMatchExpected(out, "green-2023");
   });
 
+  it("drafts a city from Oslo's bikes, and counts them", async () => {
+    const [bikes, out] = [dataPath("cities", "oslo", "bikes_2024-01.csv"), scratchFolder()];
+    writeFileSync(join(folder, "city.json"), (await hailstream(["city", bikes], there)).stdout);
+    const { code, stderr } = await hailstream(["run", bikes, "--city", "city.json", "--out", out], there);
+    expect(code, stderr).toBe(0);
+    const { read, unknownBorough } = summaryIn(out);
+    expect(read).toBe(readFileSync(bikes, "utf8").trimEnd().split("\n").length - 1);
+    expect(unknownBorough).toBeLessThan(read / 20);
+  });
+
   it("exports those of a day in Chicago", async () => {
     const [day, out] = [dataPath("cities", "chicago", "taxi_2022-03-01.parquet"), scratchFolder()];
     const { code, stderr } = await hailstream(["run", day, "--out", out], there);
@@ -125,6 +136,15 @@ describeWithKafka("the installed package, on Kafka", () => {
     expect(code, stderr).toBe(0);
     expect(stderr).not.toMatch(/warning/i);
     expect(summaryIn(out)).toMatchObject({ read: 150_419, accepted: 149_937 });
+  });
+
+  it("follows a topic, on which a ride is corrected", async () => {
+    const [topic, out] = [await foreignTopic(), scratchFolder()];
+    const ride = { ride_id: "17", pickup_datetime: "2023-03-01 08:00:00", PULocationID: 74 };
+    await topic.send([75, 41].map((DOLocationID) => ({ ...ride, DOLocationID })));
+    const { code, stderr } = await hailstream(["run", topic.source, "--exit", "--out", out], there);
+    expect(code, stderr).toBe(0);
+    expect(readFileSync(join(out, "pair-frequency.csv"), "utf8")).toBe("pickup_zone,dropoff_zone,trips\n74,41,1\n");
   });
 
   it("repairs the idle timer of the kafkajs that it has", async () => {

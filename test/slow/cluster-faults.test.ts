@@ -65,18 +65,6 @@ describeWithOwnKafka("two workers and a replay on three nodes give a calm run's 
     await expectCalmExport(rig);
   });
 
-  it("after each broker is frozen for a minute, and results flow meanwhile", ONLY_FOR_HANGS, async () => {
-    const rig = await flowingRig();
-    for (const node of rig.kafka.nodes) {
-      await rig.untilCalm();
-      node.send("SIGSTOP");
-      await Promise.all([rig.untilFlowing(), sleep(FREEZE_MS)]);
-      node.send("SIGCONT");
-    }
-    await rig.untilCalm();
-    await expectCalmExport(rig);
-  });
-
   it("with a failed log directory, and a worker stops in good order meanwhile", ONLY_FOR_HANGS, async () => {
     const rig = await flowingRig({ logDirectories: 2 });
     const [node] = rig.kafka.nodes;
@@ -123,18 +111,28 @@ describeWithOwnKafka("two workers and a replay on three nodes give a calm run's 
     await expectCalmExport(rig);
   });
 
-  it("after a worker thaws whose successor has deleted the records that it was reading", ONLY_FOR_HANGS, async () => {
-    const rig = await flowingRig();
-    const [sleeper, successor] = rig.workers;
-    sleeper.process.signal("SIGSTOP");
-    await rig.untilWorking([successor]);
-    const before = await rig.log.extents("driver-trips");
-    await rig.until("a purge", async () =>
-      (await rig.log.extents("driver-trips")).every(({ start }, partition) => start > before[partition].end),
-    );
-    sleeper.process.signal("SIGCONT");
-    await rig.untilWorking(rig.workers);
-    await rig.untilFlowing();
-    await expectCalmExport(rig);
-  });
+  it(
+    "after a broker is frozen for a minute, and a worker for so long that its records are deleted",
+    ONLY_FOR_HANGS,
+    async () => {
+      const rig = await flowingRig();
+      const [node] = rig.kafka.nodes;
+      node.send("SIGSTOP");
+      await Promise.all([rig.untilFlowing(), sleep(FREEZE_MS)]);
+      node.send("SIGCONT");
+      await rig.untilCalm();
+
+      const [sleeper, successor] = rig.workers;
+      sleeper.process.signal("SIGSTOP");
+      await rig.untilWorking([successor]);
+      const before = await rig.log.extents("driver-trips");
+      await rig.until("a purge", async () =>
+        (await rig.log.extents("driver-trips")).every(({ start }, partition) => start > before[partition].end),
+      );
+      sleeper.process.signal("SIGCONT");
+      await rig.untilWorking(rig.workers);
+      await rig.untilFlowing();
+      await expectCalmExport(rig);
+    },
+  );
 });

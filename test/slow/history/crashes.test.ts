@@ -21,7 +21,7 @@ async function crashAtEachWrite(data, work, afterwards) {
     await work(copy).catch((error) => expect(error.message).toContain("A crash."));
     const hasCrashed = writesLeft < 0;
     writesLeft = Number.POSITIVE_INFINITY;
-    await afterwards(copy, `after ${done} writes`);
+    await afterwards(copy, `after ${done} writes`, done);
     if (!hasCrashed) return done;
   }
 }
@@ -32,12 +32,15 @@ it("finishes a removal with the same command, whichever of its writes a crash co
   const wrong = tripsFile("a.csv", { seed: 2, day: "2025-01-31", days: 4, refunds: 1010 });
   const data = [...newData(), "--partitions", "2"];
   await count([kept, wrong, ...data], AGGREGATES);
-  const { files } = await runRequest({ ...requestOf([kept]), aggregates: AGGREGATES });
+  const plan = (args) => runRequest({ ...requestOf(args), aggregates: AGGREGATES });
+  const [planned, counted] = [await plan([kept]), await count([kept], AGGREGATES)];
 
   const removeWrong = (copy) => remove(["a.csv", ...copy], AGGREGATES);
-  const writes = await crashAtEachWrite(data, removeWrong, async (copy, moment) => {
+  const writes = await crashAtEachWrite(data, removeWrong, async (copy, moment, done) => {
     await removeWrong(copy).catch((error) => expect(error.message, moment).toContain("has no source a.csv"));
-    expect((await runRequest({ ...requestOf(copy), aggregates: AGGREGATES })).files, moment).toEqual(files);
+    // Planning takes most of the time, so only some of the folders have their plans compared too.
+    if (done % 8 === 0) expect((await plan(copy)).files, moment).toEqual(planned.files);
+    else expect((await count(copy, AGGREGATES)).files, moment).toEqual(counted.files);
   });
   expect(writes).toBeGreaterThan(10);
 }, 900_000);

@@ -10,9 +10,9 @@ import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 import { scratchNamespace } from "../../support/scratch-namespace.ts";
 import { foreignTopic } from "./topics.ts";
 
-/** The real file of 2013, with drivers and coordinates, or else invented trips. */
-function plainArgs() {
-  if (process.env.HAILSTREAM_TEST_DATA) return argsOfCase("drivers-2013");
+/** A topic has the real file of 2013, with drivers and coordinates, where that is at hand. HTTP has invented trips. */
+function plainArgs(way) {
+  if (way === "a topic" && process.env.HAILSTREAM_TEST_DATA) return argsOfCase("drivers-2013");
   return [scratchFile("trips.csv", tripsText({ seed: 1, day: "2025-01-20", days: 20, trips: 9000 }))];
 }
 
@@ -27,7 +27,7 @@ describeWithKafka("trips that come shuffled, twice, and first without their drop
   it.each(WAYS)(
     "give the plain file's export over %s into %s, though the process is killed twice",
     async (way, log) => {
-      const [[path, ...zones], out] = [plainArgs(), scratchFolder()];
+      const [[path, ...zones], out] = [plainArgs(way), scratchFolder()];
       const feed = untidy(ridesOf(readFileSync(path, "utf8")));
       const where = log === "Kafka" ? scratchNamespace().flags : ["--data", scratchFolder()];
       const topic = way === "a topic" ? await foreignTopic(6) : undefined;

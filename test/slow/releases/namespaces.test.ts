@@ -2,17 +2,17 @@
 
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { releaseMain } from "../../scripts/releases.ts";
-import { AGGREGATE_FLAGS } from "../../scripts/soak/feed.ts";
-import { freePort } from "../../src/engine/local-kafka/ports.ts";
-import { example } from "../aggregates/examples.ts";
-import { hailstream, startHailstream } from "../support/cli.ts";
-import { asInFormat1, asInFormat2, readExport } from "../support/exports.ts";
-import { command } from "../support/in-process.ts";
-import { describeWithKafka } from "../support/kafka.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { scratchNamespace } from "../support/scratch-namespace.ts";
-import { tripsCsv } from "../support/trips.ts";
+import { releaseMain } from "../../../scripts/releases.ts";
+import { AGGREGATE_FLAGS } from "../../../scripts/soak/feed.ts";
+import { freePort } from "../../../src/engine/local-kafka/ports.ts";
+import { example } from "../../aggregates/examples.ts";
+import { hailstream, startHailstream } from "../../support/cli.ts";
+import { asInFormat1, asInFormat2, readExport } from "../../support/exports.ts";
+import { command } from "../../support/in-process.ts";
+import { describeWithKafka } from "../../support/kafka.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { scratchNamespace } from "../../support/scratch-namespace.ts";
+import { tripsCsv } from "../../support/trips.ts";
 
 const LONG_MS = 400_000;
 const FIRST_MONTH = "2025-01";

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
-import { releaseMain } from "../../scripts/releases.ts";
-import { hailstream, startHailstream } from "../support/cli.ts";
-import { refusalOf, runInProcess } from "../support/replays.ts";
-import { folderOf, scratchFile, scratchFolder } from "../support/scratch.ts";
-import { TRIPS_HEADER, tripsCsv } from "../support/trips.ts";
+import { releaseMain } from "../../../scripts/releases.ts";
+import { hailstream, startHailstream } from "../../support/cli.ts";
+import { refusalOf, runInProcess } from "../../support/replays.ts";
+import { folderOf, scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { TRIPS_HEADER, tripsCsv } from "../../support/trips.ts";
 
 const TRIPS = tripsCsv(2000, { drivers: 100 });
 const RELEASES = ["0.1.0", "0.2.0"] as const;
