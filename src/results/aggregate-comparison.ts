@@ -38,7 +38,7 @@ export interface ComparedAggregate {
   rows: ComparedRow[];
 }
 
-/** Those that are split by month or date. One with windows holds only its last hours, and is left out. */
+/** The aggregates that are split by month or date. One with windows holds only its last hours, and is left out. */
 export async function comparableAggregates(results: Results, service: string | undefined) {
   const dated = (await aggregatesOf(results)).filter((status) => monthColumnOf(status) && !status.window);
   const statuses = dated.filter(({ by }) => !service || by.some(({ dimension }) => dimension === "service"));

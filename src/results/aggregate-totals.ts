@@ -89,7 +89,7 @@ class Total {
     this.lastDistinct = distinct;
   }
 
-  /** None where values have come before their row. */
+  /** Gives the total's one row. While trips flow, values may be stored before their row is, and then it gives none. */
   rows(): AggregateRow[] {
     const row: AggregateRow = { ...JSON.parse(this.group), ...this.sums };
     setCountedMeasures(this.status, row, (measure) => {

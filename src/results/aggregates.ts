@@ -44,19 +44,8 @@ export async function aggregatesOf(results: Results): Promise<AggregateStatus[]>
 }
 
 /** Warnings about the trips that an aggregate lacks. Whatever shows the aggregate must show these too. */
-export function noticesOfAggregate({
-  name,
-  since,
-  tripsBefore,
-  catchingUp,
-  failedTrips,
-  firstError,
-  leftOutTrips,
-  leftOutValues,
-  overflowedRows,
-  sums,
-  profile,
-}: AggregateStatus): string[] {
+export function noticesOfAggregate(status: AggregateStatus): string[] {
+  const { name, since, tripsBefore, catchingUp, failedTrips, leftOutTrips, leftOutValues, profile } = status;
   return [
     catchingUp > 0 &&
       `${name} is catching up: it still lacks ${counted(tripsBefore, "trip")} from before it was added.`,
@@ -64,19 +53,19 @@ export function noticesOfAggregate({
       since !== null &&
       `${name} counts only the trips that came after ${formatInstant(since - (since % 1000))}, when it was added, and those that were kept: it lacks ${counted(tripsBefore, "trip")}.`,
     failedTrips > 0 &&
-      `${name} lacks ${counted(failedTrips, "trip")} that it could not count. The first error: ${firstError}.`,
+      `${name} lacks ${counted(failedTrips, "trip")} that it could not count. The first error: ${status.firstError}.`,
     leftOutTrips > 0 &&
       `${name} has reached its limit on rows, and has left out ${counted(leftOutTrips, "trip")} with a new key.`,
     leftOutValues > 0 &&
       `${name} has reached its limit on rows, which counts the values of its percentiles and distinct counts: those lack ${counted(leftOutValues, "value")}.`,
-    ...sums.map(
+    ...status.sums.map(
       (sum, at) =>
         !!profile?.trips &&
         profile.withValues[at] === 0 &&
         `No trip of ${name} has had a value for ${sum}, so that sum is 0.`,
     ),
     // A server of release 0.2.0 gives no `overflowedRows`.
-    ...Object.entries(overflowedRows ?? {}).map(
+    ...Object.entries(status.overflowedRows ?? {}).map(
       ([sum, rows]) => `${name} has no ${sum} in ${counted(rows, "row")}, where that sum is too large to be exact.`,
     ),
   ].filter((notice) => notice !== false);

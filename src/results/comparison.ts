@@ -2,7 +2,6 @@
 
 import { VIEW_SUMS } from "../../topologies/cubes/completeness.ts";
 import { topics } from "../../topologies/topics.ts";
-import { groupBy } from "../basics/grouped-by.ts";
 import { mapValues } from "../basics/map-values.ts";
 import { placeOfZone, zoneName } from "../cities/places.ts";
 import { keysUnder } from "../engine/runtime/spilling-map.ts";
@@ -16,11 +15,13 @@ import type { NamedRoute, Plan } from "../planning/plan-types.ts";
 import { whyTooLarge } from "../planning/sizes.ts";
 import { formatMonths, STRAY_SHARE } from "../trips/month-ranges.ts";
 import { MEASURES, type TripSums } from "../trips/statistics/measures.ts";
+import { changeOf, type PerDay } from "./changes.ts";
 import { dayCounter } from "./days.ts";
 import { readTrips, withNames } from "./pairs.ts";
 import { type Results, valuesOf } from "./source.ts";
 import { spanOfMonths } from "./spans.ts";
 import { type Sparse, sparseAmong } from "./sparse-measures.ts";
+import { sumOf, totalsByKey, tripsOf } from "./sums.ts";
 
 const COMPARED_MEASURES = ["mean_miles", "mean_minutes", "mph", "mean_fare", "mean_tip"] as const;
 
@@ -37,11 +38,6 @@ export interface Side extends Sparse, Record<(typeof COMPARED_MEASURES)[number],
   /** The days on which each service ran. */
   days: Record<string, number>;
   tripsPerDay: number;
-}
-
-export interface PerDay {
-  beforePerDay: number;
-  afterPerDay: number;
 }
 
 /** How the optimal routes for the earlier months hold up. Each share is of that side's planned trips. */
@@ -101,7 +97,7 @@ export async function compareMonths(
     ),
   );
   const paths = old!.routes.map(({ zones, metres }) => ({ zones: zones.map((id) => placeOfZone(city, id)!), metres }));
-  const stillCovered = oneWayRoutes(paths, after.chosen.demand).reduce((sum, { addedTrips }) => sum + addedTrips, 0);
+  const stillCovered = sumOf(oneWayRoutes(paths, after.chosen.demand), ({ addedTrips }) => addedTrips);
   const shareOf = (trips: number, { plannedTrips }: Plan) =>
     plannedTrips > 0 && !tooLarge ? trips / plannedTrips : null;
   return {
@@ -140,9 +136,6 @@ function lopsided(side: ReadSide, other: ReadSide): string[] {
   });
 }
 
-/** Rounded, since a zone's trips a day are a sum of fractions, whose error must not look like a change. */
-export const changeOf = ({ beforePerDay, afterPerDay }: PerDay) => Number((afterPerDay - beforePerDay).toFixed(9)) || 0;
-
 /** A tie goes to the lower zone ids. Falls are read from the end of the list, so their ties are in reverse order. */
 const byChange = (a: PerDay & { pickupZone: number }, b: typeof a) =>
   changeOf(b) - changeOf(a) || (changeOf(a) < 0 ? byZones(b, a) : byZones(a, b));
@@ -158,14 +151,10 @@ async function readSide(all: Results, text: string, service: string | undefined)
   const daysOf = dayCounter(dates);
   const days = Object.fromEntries(dates.map(({ service }) => [service, daysOf({ service, dimensions: {} })]));
   const perDayOf = (rows: { service: string; trips: number }[]) =>
-    Object.entries(days).reduce(
-      (sum, [service, count]) =>
-        sum + rows.reduce((trips, row) => trips + (row.service === service ? row.trips : 0), 0) / count,
-      0,
-    );
+    sumOf(Object.entries(days), ([one, dayCount]) => tripsOf(rows.filter((row) => row.service === one)) / dayCount);
 
   const sums = mapValues(VIEW_SUMS, (_, name) =>
-    dates.reduce((sum, row) => sum + row[name as keyof TripSums], 0),
+    sumOf(dates, (row) => row[name as keyof TripSums]),
   ) as unknown as TripSums;
   const means = Object.fromEntries(COMPARED_MEASURES.map((name) => [name, MEASURES[name](sums)]));
   const sparse = sparseAmong(COMPARED_MEASURES, sums);
@@ -176,12 +165,7 @@ async function readSide(all: Results, text: string, service: string | undefined)
       .map(({ pickupZone, dropoffZone, breakdown }) => ({ pickupZone, dropoffZone, perDay: perDayOf(breakdown) }))
       .filter(({ perDay }) => perDay > 0)
       .sort(byZones),
-    tripsByService: new Map(
-      [...groupBy(dates, (row) => row.service)].map(([one, rows]) => [
-        one,
-        rows.reduce((sum, row) => sum + row.trips, 0),
-      ]),
-    ),
+    tripsByService: totalsByKey(dates.map((row) => [row.service, row.trips])),
     chosen: await readTrips({ results }, { service }),
     notices,
   };

@@ -2,7 +2,7 @@ import { topics } from "../../topologies/topics.ts";
 import { waitFor } from "../engine/runtime/waiting.ts";
 import type { MethodName } from "../planning/options.ts";
 import { arePlansCurrent } from "../planning/published.ts";
-import type { Results } from "./source.ts";
+import { type Results, readAcceptedTrips } from "./source.ts";
 
 /** Call this after a drain. It waits until these methods' plans have seen all the trips that are counted now. */
 export async function waitForPlans(
@@ -10,6 +10,6 @@ export async function waitForPlans(
   methods: readonly MethodName[],
   signal: AbortSignal,
 ): Promise<void> {
-  const acceptedTrips = (await results(topics.tripCounts)).get("accepted")?.trips ?? 0;
+  const acceptedTrips = await readAcceptedTrips(results);
   await waitFor(signal, async () => arePlansCurrent(await results(topics.routes), methods, acceptedTrips));
 }

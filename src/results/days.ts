@@ -2,12 +2,16 @@
 
 import type { TripStats } from "../../topologies/records.ts";
 import { groupBy } from "../basics/grouped-by.ts";
+import { tripsOf } from "./sums.ts";
 
 /** A month's file holds a few trips of the days beside it, and counting those days would lower every daily mean. */
 const MIN_DAY_PERCENT = 1;
 
-/** From the rows of the view `date`, counts the days on which a service ran: all, or those of one weekday. */
-export function dayCounter(dates: TripStats[]): (row: Pick<TripStats, "service" | "dimensions">) => number {
+/** Counts the days on which a service ran: all, or those of one weekday. */
+export type DayCounter = (row: Pick<TripStats, "service" | "dimensions">) => number;
+
+/** `dates` are the rows of the view `date`. */
+export function dayCounter(dates: TripStats[]): DayCounter {
   const days = new Map<string, number>();
   for (const [service, own] of groupBy(dates, (row) => row.service)) {
     const typicalTrips = tripsOfTypicalDate(own);
@@ -26,7 +30,7 @@ export function dayCounter(dates: TripStats[]): (row: Pick<TripStats, "service" 
  */
 function tripsOfTypicalDate(dates: TripStats[]): number {
   const ascending = dates.map(({ trips }) => trips).sort((a, b) => a - b);
-  let tripsToMedian = ascending.reduce((sum, trips) => sum + trips, 0) / 2;
+  let tripsToMedian = tripsOf(dates) / 2;
   for (const trips of ascending) {
     tripsToMedian -= trips;
     if (tripsToMedian <= 0) return trips;

@@ -9,12 +9,13 @@ import { formatInstant } from "../engine/cubes/windows.ts";
 import { byCells, type DataTable } from "../files/text-tables.ts";
 import { count, counted } from "../messages/counts.ts";
 import { hasLinks } from "../planning/fleet/network.ts";
-import type { Results } from "./source.ts";
+import { type Results, readAcceptedTrips } from "./source.ts";
 import { spanOf } from "./spans.ts";
+import { sumOf, tripsOf } from "./sums.ts";
 
 /** Figures of some hours. With several services, each has its own vehicles, and they are added up. */
 interface FleetFigures {
-  /** Those that have trips. The means are over these. */
+  /** The hours that have trips. The means are over these. */
   hours: number;
   trips: number;
   meanVehiclesNeeded: number;
@@ -37,9 +38,6 @@ export interface FleetReport {
   leftOutTrips: number;
   notices: string[];
 }
-
-const sumOf = <Item>(items: Item[], numberOf: (item: Item) => number) =>
-  items.reduce((sum, item) => sum + numberOf(item), 0);
 
 const wallTextOf = (city: City, { hourStart }: FleetHour) => clockOf(city).format(hourStart / 1000);
 
@@ -74,13 +72,11 @@ export async function fleetTable(results: Results, months: string[] | undefined)
 
 function figuresOf(hours: FleetHour[]): FleetFigures {
   const distinctHours = new Set(hours.map(({ hourStart }) => hourStart)).size;
-  const [needed, used] = [
-    sumOf(hours, (hour) => hour.vehiclesNeeded),
-    sumOf(hours, (hour) => hour.vehiclesUsed ?? Number.NaN),
-  ];
+  const needed = sumOf(hours, (hour) => hour.vehiclesNeeded);
+  const used = sumOf(hours, (hour) => hour.vehiclesUsed ?? Number.NaN);
   return {
     hours: distinctHours,
-    trips: sumOf(hours, ({ trips }) => trips),
+    trips: tripsOf(hours),
     meanVehiclesNeeded: needed / distinctHours,
     meanVehiclesUsed: Number.isNaN(used) ? null : used / distinctHours,
     bestUtilization: sumOf(hours, (hour) => hour.occupiedSeconds) / (HOUR_SECONDS * needed) || 0,
@@ -111,7 +107,7 @@ export async function readFleet(
     .sort((a, b) => a.hour - b.hour);
   const overall = hours.length > 0 ? figuresOf(hours) : null;
 
-  const accepted = (await results(topics.tripCounts)).get("accepted")?.trips ?? 0;
+  const accepted = await readAcceptedTrips(results);
   const unseenTrips = accepted - sumOf(all, ({ trips, leftOutTrips }) => trips + leftOutTrips);
   if (all.length > 0 && unseenTrips > 0)
     notices.push(

@@ -6,6 +6,7 @@ import { zoneName } from "../cities/places.ts";
 import { formatInstant } from "../engine/cubes/windows.ts";
 import { withNames } from "./pairs.ts";
 import type { Results } from "./source.ts";
+import { totalsByKey, tripsOf } from "./sums.ts";
 import { readClock, windowsBefore } from "./windows.ts";
 
 const BUSIEST = 10;
@@ -32,12 +33,10 @@ export async function readNow(results: Results, minutes: number): Promise<Now> {
   const startMs = clockMs - minutes * 60_000;
   const latest = pairsIn(windows.filter(({ start }) => start >= startMs));
   const earlier = pairsIn(windows.filter(({ start }) => start < startMs));
-  const tripsOf = (pairs: PairTrips[]) => pairs.reduce((sum, { trips }) => sum + trips, 0);
   const tripsBefore = (isWanted: (pair: PairTrips) => boolean) =>
     isBeforeKept ? tripsOf(earlier.filter(isWanted)) : null;
 
-  const tripsByZone = new Map<number, number>();
-  for (const { pickupZone, trips } of latest) tripsByZone.set(pickupZone, trips + (tripsByZone.get(pickupZone) ?? 0));
+  const tripsByZone = totalsByKey(latest.map(({ pickupZone, trips }) => [pickupZone, trips]));
   const zones = [...tripsByZone].sort(([a, aTrips], [b, bTrips]) => bTrips - aTrips || a - b);
   return {
     clock: formatInstant(clockMs),

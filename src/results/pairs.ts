@@ -12,9 +12,10 @@ import {
   setDurations,
 } from "../planning/demand.ts";
 import { type Daypart, weekHoursOf } from "../trips/dayparts.ts";
-import { dayCounter } from "./days.ts";
+import { type DayCounter, dayCounter } from "./days.ts";
 import { type Results, valuesOf } from "./source.ts";
 import type { Span } from "./spans.ts";
+import { sumOf, tripsOf } from "./sums.ts";
 
 /** How far a daypart's real hours may be from the assumed ones without a warning. Any whole month is within it. */
 const MAX_HOURS_ERROR = 0.2;
@@ -31,7 +32,7 @@ const sharesOf = ({ breakdown }: PairFrequency, { service, daypart }: PairFilter
 
 export function tripsOfPair(pair: PairFrequency, filter: PairFilter): number {
   if (!filter.service && !filter.daypart) return pair.trips;
-  return sharesOf(pair, filter).reduce((sum, share) => sum + share.trips, 0);
+  return tripsOf(sharesOf(pair, filter));
 }
 
 /**
@@ -44,7 +45,7 @@ export async function readTrips(
 ): Promise<ChosenTrips> {
   const { city } = results;
   const [{ demand, durations }, perHour] = [noTrips(city), emptyDemand(city)];
-  const hoursOf = await hoursOfServices(results, filter.daypart);
+  const hoursOf = hoursOfServices(city, await readDayCounter(results), filter.daypart);
   for await (const pairs of results.pieces(topics.pairFrequency)) {
     for (const pair of pairs) {
       const [at, shares] = [pairIndexOfZones(city, pair), sharesOf(pair, filter)];
@@ -61,12 +62,9 @@ async function readDayCounter(results: Results) {
 }
 
 /** Each service has its own days, so that a month of one and a year of another add up to a mean hour. */
-async function hoursOfServices(results: Results, daypart: Daypart | undefined): Promise<Map<string, number>> {
-  const daysOf = await readDayCounter(results);
+function hoursOfServices({ services }: City, daysOf: DayCounter, daypart: Daypart | undefined): Map<string, number> {
   const hoursPerDay = weekHoursOf(daypart).length / 7;
-  return new Map(
-    results.city.services.map((service) => [service, Math.max(1, daysOf({ service, dimensions: {} })) * hoursPerDay]),
-  );
+  return new Map(services.map((service) => [service, Math.max(1, daysOf({ service, dimensions: {} })) * hoursPerDay]));
 }
 
 /**
@@ -78,9 +76,9 @@ export async function unevenWeeksWarning(
   { service, daypart }: PairFilter,
 ): Promise<string | undefined> {
   const daysOf = await readDayCounter(results);
-  for (const [one, assumed] of await hoursOfServices(results, daypart)) {
+  for (const [one, assumed] of hoursOfServices(results.city, daysOf, daypart)) {
     const daysWith = (hour: number) => daysOf({ service: one, dimensions: { weekday: Math.floor(hour / 24) + 1 } });
-    const real = weekHoursOf(daypart).reduce((hours, hour) => hours + daysWith(hour), 0);
+    const real = sumOf(weekHoursOf(daypart), daysWith);
     if (one === (service ?? one) && real > 0 && Math.abs(real / assumed - 1) > MAX_HOURS_ERROR)
       return `Riders an hour assume whole weeks, and so ${assumed.toFixed(1)} ${daypart} hours. The days of ${one} have ${real}: give --hours ${real} to use those.`;
   }

@@ -1,3 +1,4 @@
+import { topics } from "../../topologies/topics.ts";
 import type { City } from "../cities/city.ts";
 import { applyRecords, spillingMapOf } from "../engine/runtime/changelog.ts";
 import { Follower } from "../engine/runtime/following.ts";
@@ -86,6 +87,10 @@ export function resultsOf(runtime: Runtime & { city: City }, signal?: AbortSigna
 
 export async function valuesOf<Value>(results: Results, topic: Topic<Value>, range?: KeyRange): Promise<Value[]> {
   return [...(await results(topic, range)).values()];
+}
+
+export async function readAcceptedTrips(results: Results): Promise<number> {
+  return (await results(topics.tripCounts)).get("accepted")?.trips ?? 0;
 }
 
 /** The same results, but the topics in `byName` are computed by those functions. `scan` ignores `byName`. */

@@ -20,6 +20,7 @@ import { dayCounter } from "./days.ts";
 import { inPieces } from "./row-pieces.ts";
 import { type Results, valuesOf } from "./source.ts";
 import { type Sparse, sparseAmong } from "./sparse-measures.ts";
+import { totalsByKey } from "./sums.ts";
 
 export type StatsRow = { service: string } & Partial<Dimensions> &
   Sparse &
@@ -71,12 +72,8 @@ export function sortColumnOf(view: View, sort: string): string {
 export async function readView(results: Results, view: View, query: StatsQuery = {}): Promise<StatsRow[]> {
   assertValidQuery(view, query);
   const statsOf = (name: string) => valuesOf(results, topics.tripStats, keysUnder(name));
-  return rowsOf(
-    results.city,
-    view,
-    [...(await statsOf(view.name)), ...(isDailyView(view) ? await statsOf("date") : [])],
-    query,
-  );
+  const stats = [...(await statsOf(view.name)), ...(isDailyView(view) ? await statsOf("date") : [])];
+  return rowsOf(results.city, view, stats, query);
 }
 
 /** For each dimension that trips may lack, a small view that shows whether any has it. */
@@ -109,8 +106,7 @@ function rowsOf(city: City, view: View, all: TripStats[], query: StatsQuery): St
       row.service === (query.service ?? row.service) &&
       (!query.borough || boroughOf(city, row) === query.borough),
   );
-  const tripsOfService = new Map<string, number>();
-  for (const { service, trips } of chosen) tripsOfService.set(service, (tripsOfService.get(service) ?? 0) + trips);
+  const tripsOfService = totalsByKey(chosen.map(({ service, trips }) => [service, trips]));
   const isDaily = isDailyView(view);
   const daysOf = dayCounter(isDaily ? all.filter((row) => row.view === "date") : []);
 
@@ -143,22 +139,19 @@ function sorted(rows: StatsRow[], view: View, sort: string): StatsRow[] {
   const firstKey = (row: StatsRow) =>
     keyColumns.includes(sort) ? cellOf(row, sort) : -(cellOf(row, sort) ?? Number.NEGATIVE_INFINITY);
   return rows
-    .map((row) => ({
-      row,
-      keys: [firstKey(row), ...keyColumns.map((column) => cellOf(row, column))],
-    }))
+    .map((row) => ({ row, keys: [firstKey(row), ...keyColumns.map((column) => cellOf(row, column))] }))
     .sort((a, b) => byCells(a.keys, b.keys))
     .map(({ row }) => row);
 }
 
-/** `rowsOf` is called only once the table is read. */
-export function viewData(view: View, rowsOf: () => StatsRow[]): DataTable {
+/** `makeRows` is called only once the table is read, so that an export holds one view's rows at a time. */
+export function viewData(view: View, makeRows: () => StatsRow[]): DataTable {
   const columns: DataTable["columns"] = { service: "text" };
   for (const dimension of view.dimensions) columns[dimension] = typeOfDimension(dimension);
   for (const measure of MEASURE_NAMES) columns[measure] = measure === "trips" ? "integer" : "decimal";
   const names = Object.keys(columns) as Exclude<keyof StatsRow, "sparse">[];
   async function* rows() {
-    for await (const piece of inPieces(rowsOf())) yield piece.map((row) => names.map((name) => row[name] ?? null));
+    for await (const piece of inPieces(makeRows())) yield piece.map((row) => names.map((name) => row[name] ?? null));
   }
   return { columns, rows: rows() };
 }

@@ -4,6 +4,7 @@ import { count } from "../messages/counts.ts";
 import type { Reporter } from "../messages/reporter.ts";
 import { aggregatesOf, noticesOfAggregate } from "./aggregates.ts";
 import { type Results, valuesOf } from "./source.ts";
+import { sumOf } from "./sums.ts";
 
 /** Taximeters make a few real trips overlap, so up to this share may be left out without a warning. */
 const MAX_LEFT_OUT_PERCENT = 1;
@@ -18,7 +19,7 @@ type DriverSums = Pick<DriverUtilization, (typeof SUMMED)[number]>;
 
 /** Several drivers as one, so that a long list can be added up piece by piece. */
 export function sumOfDrivers(drivers: DriverSums[]): DriverSums {
-  const sums = SUMMED.map((field) => [field, drivers.reduce((total, driver) => total + driver[field], 0)]);
+  const sums = SUMMED.map((field) => [field, sumOf(drivers, (driver) => driver[field])]);
   return Object.fromEntries(sums);
 }
 

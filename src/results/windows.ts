@@ -7,7 +7,8 @@ import type { WindowSize } from "../engine/cubes/cube.ts";
 import { formatInstant } from "../engine/cubes/windows.ts";
 import type { DataTable } from "../files/text-tables.ts";
 import { InputError } from "../messages/errors.ts";
-import { type Results, valuesOf } from "./source.ts";
+import { type Results, readAcceptedTrips, valuesOf } from "./source.ts";
+import { tripsOf } from "./sums.ts";
 
 /** In milliseconds since 1970. Null while no window has a trip. */
 export async function readClock(results: Results): Promise<number | null> {
@@ -58,9 +59,8 @@ export async function windowsTable(results: Results): Promise<DataTable> {
  */
 export async function watchForExpiredReplay(results: Results): Promise<() => Promise<string | undefined>> {
   async function look() {
-    const [accepted, clockMs] = [(await results(topics.tripCounts)).get("accepted")?.trips, await readClock(results)];
-    const windows = await valuesOf(results, topics.pairWindows);
-    return { accepted, clockMs, windowTrips: windows.reduce((sum, { trips }) => sum + trips, 0) };
+    const [accepted, clockMs] = [await readAcceptedTrips(results), await readClock(results)];
+    return { accepted, clockMs, windowTrips: tripsOf(await valuesOf(results, topics.pairWindows)) };
   }
   const before = await look();
   return async () => {

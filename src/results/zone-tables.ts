@@ -6,6 +6,7 @@ import type { Outline } from "../cities/zones/outlines.ts";
 import { csv, type DataTable, tsv } from "../files/text-tables.ts";
 import type { Files } from "../files/write.ts";
 import { areaNetwork } from "../planning/areas.ts";
+import { sumOf } from "./sums.ts";
 
 export function boroughProfiles(city: City) {
   return city.boroughs.slice(0, -1).map((borough) => {
@@ -13,13 +14,8 @@ export function boroughProfiles(city: City) {
     const places = city.plannedBoroughs.includes(borough) ? areaNetwork(city, borough).connected : [];
     const connected = places.map((place) => zoneAt(city, place).id);
     const isolated = zones.map(({ id }) => id).filter((id) => !connected.includes(id));
-    return {
-      borough,
-      zones,
-      connected,
-      isolated,
-      squareMetres: zones.reduce((sum, zone) => sum + zone.squareMetres, 0),
-    };
+    const squareMetres = sumOf(zones, (zone) => zone.squareMetres);
+    return { borough, zones, connected, isolated, squareMetres };
   });
 }
 
@@ -66,15 +62,8 @@ function profileTable(outlines: Outline[]): string {
     const points = polygons.map(([outerRing]) => outerRing!.length).sort((a, b) => b - a);
     const { longitude, latitude } = centreOf(polygons);
     const centre = [longitude, latitude].map((degrees) => degrees.toFixed(8));
-    return [
-      zone,
-      borough,
-      ...centre,
-      polygons.length,
-      points.reduce((sum, one) => sum + one),
-      points[0]!,
-      points.join(" "),
-    ];
+    const allPoints = points.reduce((sum, one) => sum + one);
+    return [zone, borough, ...centre, polygons.length, allPoints, points[0]!, points.join(" ")];
   });
   return csv(
     ["zone", "borough", "lon", "lat", "sub_regions", "coordinates", "largest_sub_region", "sub_region_coordinates"],

@@ -138,8 +138,8 @@ export const JSON_ANSWERS: Record<string, z.ZodType> = {
     dimensions: texts,
     // A row also has its dimensions, and an aggregate's has its sums.
     ...pageOf({ ...each(`${MEASURE_NAMES.join(" ")} share trips_per_day`, number.nullish()), trips: whole, sparse }),
-    sums: texts.optional(),
-    measures: texts.optional().describe("Percentiles, distinct counts and ratios. They cannot be added up."),
+    sums: ofAggregate.sums,
+    measures: ofAggregate.measures,
     clock: whole.nullish(),
     ...span,
   }),

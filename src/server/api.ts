@@ -10,6 +10,7 @@ import type {
 } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
+import type { City } from "../cities/city.ts";
 import { findChoice } from "../messages/choices.ts";
 import type { Span } from "../results/spans.ts";
 import { DAYPARTS } from "../trips/dayparts.ts";
@@ -82,6 +83,7 @@ export const MONTHS = z
   .max(4000)
   .optional()
   .describe("Only these months, such as 2025-01, 2024 or 2023-01..2023-06, with commas for more.");
+export const serviceParameter = (city: City) => choice(city.services).optional().describe("Only this service.");
 export const DAYPART = choice(DAYPARTS).optional().describe("Only pickups in this part of the week.");
 export const LAST = z
   .string()

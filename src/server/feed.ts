@@ -28,7 +28,7 @@ export class Feed<Value> {
   readonly copy: TopicCopy<Value>;
   version = 0;
   /** Changes up to this version have been dropped, to bound memory. */
-  forgottenVersion = 0;
+  private forgottenVersion = 0;
   /** How many clients follow the changes. */
   followers = 0;
   private changes: Change[] = [];

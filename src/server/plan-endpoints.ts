@@ -41,7 +41,7 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
       const scope = { service: service ?? null, daypart: daypart ?? null, unserved, ...statedSpan(span) };
       return { ...plan, ...scope, notices: [...span.notices, ...plan.notices] };
     }
-    /** One plan for each budget. */
+    // The function gives one plan for each budget.
     return (request: PlanRequest) => Promise.all(budgets.map((vehicles) => planOne({ ...request, vehicles })));
   }
 

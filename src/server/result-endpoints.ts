@@ -23,6 +23,7 @@ import {
   MONTHS,
   PAGING,
   page,
+  serviceParameter,
   statedSpan,
   wholeNumber,
 } from "./api.ts";
@@ -48,7 +49,7 @@ export function addResultEndpoints(api: Api, results: Results): void {
   });
 
   const fleet = described("The fewest vehicles that the trips need, by hour of the day", {
-    service: choice(results.city.services).optional().describe("Only this service."),
+    service: serviceParameter(results.city),
     months: MONTHS,
   });
   api.get("/api/fleet", fleet, ({ query }) => readFleet(results, query));
@@ -66,7 +67,7 @@ function addPairEndpoint(api: Api, results: Results): void {
   const { city } = results;
   const zone = wholeNumber(Math.min(1, city.missingZone), Math.max(...placesOf(city).zones)).optional();
   const options = described("Trips for each pair of zones, busiest first", {
-    service: choice(city.services).optional().describe("Only this service."),
+    service: serviceParameter(city),
     daypart: DAYPART,
     months: MONTHS,
     last: LAST,

@@ -7,7 +7,18 @@ import type { Results } from "../results/source.ts";
 import { spanOf } from "../results/spans.ts";
 import { aggregateNamed, blankViews, findView, readView, viewData } from "../results/stats.ts";
 import { VIEWS } from "../trips/statistics/views.ts";
-import { type Api, asDownload, choice, described, disconnectSignal, MONTHS, PAGING, page, statedSpan } from "./api.ts";
+import {
+  type Api,
+  asDownload,
+  choice,
+  described,
+  disconnectSignal,
+  MONTHS,
+  PAGING,
+  page,
+  serviceParameter,
+  statedSpan,
+} from "./api.ts";
 import { sendJson, sendTexts } from "./streaming.ts";
 
 export function addStatsEndpoints(api: Api, results: Results): void {
@@ -33,7 +44,7 @@ export function addStatsEndpoints(api: Api, results: Results): void {
       view: z.string().describe(`One of ${VIEWS.map(({ name }) => name).join(", ")}, or an aggregate.`),
     }),
     querystring: z.strictObject({
-      service: choice(results.city.services).optional().describe("Only this service."),
+      service: serviceParameter(results.city),
       borough: choice(results.city.boroughs).optional().describe("Only this borough, where the view has a place."),
       months: MONTHS,
       sort: z.string().max(60).optional().describe("A measure, highest first, or a dimension."),
@@ -50,12 +61,9 @@ export function addStatsEndpoints(api: Api, results: Results): void {
     if (view) {
       const span = await spanOf(results, { months: query.months });
       const rows = page(await readView(span.results, view, query), query);
-      if (query.format === "csv")
-        return download(
-          view.name,
-          viewData(view, () => rows.items),
-        );
       const { name, title, dimensions } = view;
+      const table = viewData(view, () => rows.items);
+      if (query.format === "csv") return download(name, table);
       return sendJson(reply, { view: name, title, dimensions, ...statedSpan(span), ...rows });
     }
     const status = await aggregateNamed(results, params.view);
@@ -63,19 +71,14 @@ export function addStatsEndpoints(api: Api, results: Results): void {
     const { name, clock } = status;
     if (query.format === "csv") return download(name, aggregateData(status, table));
     const { keyColumns: dimensions, total, items } = table;
-    const [sums, measures] = [sumColumnsOf(status), derivedColumnsOf(status)];
-    const [notices, { offset }] = [noticesOfAggregate(status), query];
-    return sendJson(reply, {
+    const about = {
       view: name,
       title: name,
       dimensions,
-      sums,
-      measures,
-      clock,
-      notices,
-      total,
-      offset,
-      items,
-    });
+      sums: sumColumnsOf(status),
+      measures: derivedColumnsOf(status),
+    };
+    const notices = noticesOfAggregate(status);
+    return sendJson(reply, { ...about, clock, notices, total, offset: query.offset, items });
   });
 }

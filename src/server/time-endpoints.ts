@@ -6,12 +6,23 @@ import { compareMonths, mostChanged } from "../results/comparison.ts";
 import { tripsByMonth } from "../results/months.ts";
 import type { Results } from "../results/source.ts";
 import { noticesOfEarlierTrips } from "../results/spans.ts";
+import { tripsOf } from "../results/sums.ts";
 import { allWindows, readClock } from "../results/windows.ts";
-import { type Api, choice, described, disconnectSignal, MONTHS, PAGING, page, wholeNumber } from "./api.ts";
+import {
+  type Api,
+  choice,
+  described,
+  disconnectSignal,
+  MONTHS,
+  PAGING,
+  page,
+  serviceParameter,
+  wholeNumber,
+} from "./api.ts";
 import type { Plans } from "./plans.ts";
 import { sendJson } from "./streaming.ts";
 
-/** Of each aggregate. `compare --out` writes them all. */
+/** An answer has at most this many rows of each aggregate. `compare --out` writes them all. */
 const MAX_COMPARED_ROWS = 1000;
 
 export function addTimeEndpoints(api: Api, results: Results, plans: Plans): void {
@@ -19,7 +30,7 @@ export function addTimeEndpoints(api: Api, results: Results, plans: Plans): void
   const comparing = described("What changed between two sets of months, in trips a day", {
     before: MONTHS.unwrap().describe("Months, such as 2024-01, 2024 or 2024-01..2024-06, with commas for more."),
     after: MONTHS.unwrap().describe("Months, likewise."),
-    service: choice(city.services).optional().describe("Only this service."),
+    service: serviceParameter(city),
     area: choice(areasOf(city)).default(city.defaultArea).describe("Where the routes are planned."),
     limit: wholeNumber(0, 1_000_000)
       .optional()
@@ -49,7 +60,7 @@ export function addTimeEndpoints(api: Api, results: Results, plans: Plans): void
     const windows = [...groupBy(await allWindows(results), ({ start }) => start)].map(([start, zones]) => ({
       start: formatInstant(start),
       end: formatInstant(zones[0]!.end),
-      trips: zones.reduce((sum, { trips }) => sum + trips, 0),
+      trips: tripsOf(zones),
       zones: zones.map(({ pickupZone, trips }) => ({ pickupZone, trips })),
     }));
     return {

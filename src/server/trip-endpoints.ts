@@ -1,5 +1,4 @@
-import type { PostedTrips } from "../replay/live/posting.ts";
-import { UnreadableTripError } from "../replay/live/posting.ts";
+import { type PostedTrips, UnreadableTripError } from "../replay/live/posting.ts";
 import { MAX_LIVE_BYTES } from "../sources/live/changes.ts";
 import { type Api, described, HttpError } from "./api.ts";
 

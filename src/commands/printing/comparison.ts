@@ -2,7 +2,8 @@ import type { AggregateStatus } from "../../../topologies/records.ts";
 import type { City } from "../../cities/city.ts";
 import { describeArea } from "../../planning/areas.ts";
 import type { ComparedAggregate } from "../../results/aggregate-comparison.ts";
-import { type Comparison, changeOf, type PerDay, type Side } from "../../results/comparison.ts";
+import { changeOf, moversOf, type PerDay } from "../../results/changes.ts";
+import type { Comparison, Side } from "../../results/comparison.ts";
 import { marked, SPARSE_NOTE } from "../../results/sparse-measures.ts";
 import { formatMonths } from "../../trips/month-ranges.ts";
 import { keyText, measureText } from "./aggregates.ts";
@@ -74,11 +75,7 @@ function daysOf({ days }: Side): string {
 }
 
 function moversLines<Row extends PerDay>(what: string, rows: Row[], nameOf: (row: Row) => string): string[] {
-  const movers = {
-    rose: rows.filter((row) => changeOf(row) > 0),
-    fell: rows.filter((row) => changeOf(row) < 0).reverse(),
-  };
-  return Object.entries(movers).flatMap(([verb, moved]) => {
+  return Object.entries(moversOf(rows)).flatMap(([verb, moved]) => {
     if (moved.length === 0) return ["", `${bold(`${what} that ${verb}`)}: none.`];
     const cells = moved.map((row) => [
       printable(nameOf(row)),

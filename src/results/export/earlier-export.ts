@@ -21,7 +21,7 @@ const OPTIONAL_FILES = [
   "routes/*/{funnel.csv,funnel.parquet,trip_paths_frequency.tsv,trip_paths_coverage_count.tsv,rec_routes_coverage_count.tsv}",
 ];
 
-/** Their paths in the folder. A new export removes those that it does not write. */
+/** The paths of an earlier export's optional files. A new export removes those that it does not write. */
 export async function optionalFilesOfExport(folder: string): Promise<string[]> {
   if (!SIGNS_OF_EXPORT.some((name) => existsSync(join(folder, name)))) return [];
   const names: string[] = [];

@@ -1,11 +1,11 @@
 import { STAGES } from "../../../topologies/flow.ts";
 import { topics } from "../../../topologies/topics.ts";
 import { formatInstant } from "../../engine/cubes/windows.ts";
-import type { LogRecord } from "../../engine/runtime/log.ts";
-import { type Member, partitionId } from "../../engine/runtime/log.ts";
+import { type LogRecord, type Member, partitionId } from "../../engine/runtime/log.ts";
 import { NEVER } from "../../engine/runtime/reading.ts";
 import { hasTopic, type Runtime, type Stage } from "../../engine/runtime/runtime.ts";
 import type { Topic } from "../../engine/runtime/topic.ts";
+import { sumOf, tripsOf } from "../sums.ts";
 import { BacklogScanner } from "./backlog.ts";
 import { Followers, SOURCE_STAGE } from "./followers.ts";
 import { GRACE_MS, type Sample, type Status, secondsToCatchUp, slide, statusOf, worstOf } from "./status.ts";
@@ -17,7 +17,7 @@ const FRESH_MS = 400;
 /** A rate is taken over the last ten intervals, so that it follows a change sooner than the status does. */
 const RATE_SAMPLES = 11;
 
-interface PartitionLag {
+export interface PartitionLag {
   topic: string;
   partition: number;
   committedOffset: number;
@@ -57,7 +57,6 @@ export interface LagReport {
   topologies: TopologyLag[];
 }
 
-const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 /** Null stands for never, which is longer than any time. */
 const longest = (values: (number | null)[]) => (values.includes(null) ? null : Math.max(...(values as number[])));
 
@@ -98,9 +97,9 @@ export class LagMonitor {
     const topologies = measured.map(({ lag }) => lag);
     return {
       status: worstOf(topologies.map(({ status }) => status)),
-      recordsBehind: sum(topologies.map(({ recordsBehind }) => recordsBehind)),
+      recordsBehind: sumOf(topologies, ({ recordsBehind }) => recordsBehind),
       secondsBehind: Math.max(...topologies.map(({ secondsBehind }) => secondsBehind)),
-      tripsWaiting: sum(measured.map(({ trips }) => trips)),
+      tripsWaiting: tripsOf(measured),
       // The compactor catches up in one step, whatever its lag.
       secondsToCatchUp: longest(
         topologies.filter(({ topology }) => topology !== "compactor").map((lag) => lag.secondsToCatchUp),
@@ -136,6 +135,7 @@ export class LagMonitor {
     return measured.length > 0 ? [stageOf(SOURCE_STAGE, ["ingest"], members, measured)] : [];
   }
 
+  /** Adds a sample to the partition's window, and gives the lag the status that the window shows. */
   private judged(stageName: string, lag: Omit<PartitionLag, "status">, hasMembers: boolean, graceMs: number) {
     const key = `${stageName}/${partitionId(lag)}`;
     const sample = {
@@ -166,9 +166,7 @@ export class LagMonitor {
         const from = { ...where, offset: Math.max(offset, start) };
         const { records, trips, oldestMs } = await this.scanner.backlogOf(from, end);
         const owns = (member: Member) =>
-          member.partitions.some(
-            (one) => one.topic === where.topic && (isCompactor || one.partition === where.partition),
-          );
+          member.partitions.some((one) => one.topic === topic && (isCompactor || one.partition === partition));
         const lag = {
           ...where,
           committedOffset: offset,
@@ -219,13 +217,13 @@ function stageOf(
     feeds,
     status: worstOf(partitions.map(({ status }) => status)),
     members,
-    recordsBehind: sum(partitions.map(({ recordsBehind }) => recordsBehind)),
+    recordsBehind: sumOf(partitions, ({ recordsBehind }) => recordsBehind),
     secondsBehind: Math.max(...partitions.map(({ secondsBehind }) => secondsBehind)),
-    recordsPerSecond: sum(measured.map(({ window }) => rateOf(window.slice(-RATE_SAMPLES)))),
+    recordsPerSecond: sumOf(measured, ({ window }) => rateOf(window.slice(-RATE_SAMPLES))),
     secondsToCatchUp: longest(measured.map(({ window }) => secondsToCatchUp(window))),
     partitions,
   };
-  return { lag, trips: sum(measured.map(({ trips }) => trips)) };
+  return { lag, trips: tripsOf(measured) };
 }
 
 function ageSeconds(timestampMs: number): number {

@@ -10,8 +10,7 @@ const CITY_POLL_MS = 30_000;
 /** The server may be downloading outlines in the background. */
 const OUTLINES_POLL_MS = 10_000;
 
-export interface MapZone
-  extends Pick<About["zones"][number], "id" | "name" | "borough" | "neighbours" | "squareMetres"> {
+export interface MapZone extends Pick<About["zones"][number], "id" | "name" | "borough" | "squareMetres"> {
   /** Its centre, where the files of a plan also put its stop. */
   middle: Point;
   rings: Point[][];
@@ -37,12 +36,9 @@ export function useCity(): City | undefined {
     const metresOf = flatMetres(about.middle) as City["metresOf"];
     const ringsByZone = new Map(outlines.map(({ zone, rings }) => [zone, rings.map((ring) => ring.map(metresOf))]));
     const standIns = about.zones.every(({ id }) => ringsByZone.has(id)) ? [] : standInsOf(about, metresOf);
-    const drawn = about.zones.map(({ id, name, borough, neighbours, squareMetres, longitude, latitude }, index) => {
+    const drawn = about.zones.map(({ id, name, borough, squareMetres, longitude, latitude }, index) => {
       const rings = ringsByZone.get(id) ?? [standIns[index]!];
-      return [
-        id,
-        { id, name, borough, neighbours, squareMetres, middle: metresOf([longitude, latitude]), rings },
-      ] as const;
+      return [id, { id, name, borough, squareMetres, middle: metresOf([longitude, latitude]), rings }] as const;
     });
     return { ...about, about, zones: new Map(drawn), hasOutlines: outlines.length > 0, metresOf };
   }, [about, outlines]);

@@ -1,5 +1,6 @@
 import { areasOf } from "../../planning/areas.ts";
-import type { Comparison, PerDay } from "../../results/comparison.ts";
+import { changeOf, moversOf, type PerDay } from "../../results/changes.ts";
+import type { Comparison } from "../../results/comparison.ts";
 import { STRAY_SHARE } from "../../trips/month-ranges.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { current, useApi } from "../api.ts";
@@ -23,7 +24,6 @@ const MOST_ZONES = 1000;
 const SHOWN_ROWS = 7;
 const MEANS = ["mean_miles", "mean_minutes", "mph", "mean_fare"] as const;
 
-const changeOf = ({ beforePerDay, afterPerDay }: PerDay) => Math.round(1e6 * (afterPerDay - beforePerDay)) / 1e6;
 const perDay = (value: number) => (Math.abs(value) < 100 ? value.toFixed(1) : count(value));
 const changeInPercent = (before: number, after: number) =>
   before > 0 ? signed(percent(after - before, before), after - before) : MISSING;
@@ -96,7 +96,7 @@ function Changes({ address, city, comparison, choices }: PageProps & { compariso
     comparison.zones.filter(({ pickupZone }) => city.zones.has(pickupZone)).map((row) => [row.pickupZone, row]),
   );
   const picked = chosen(address, "zone", [...city.zones.keys()]);
-  const shading = divergingOf([...zones.values()].map(changeOf), String);
+  const shading = divergingOf([...zones.values()].map(changeOf));
   const wording = (row: PerDay | undefined) =>
     row ? `from ${perDay(row.beforePerDay)} to ${perDay(row.afterPerDay)} a day` : "no change";
   return (
@@ -137,7 +137,7 @@ function Changes({ address, city, comparison, choices }: PageProps & { compariso
         <Download label="pairs as CSV" name={["pairs", choices]} make={() => csvOfChanges(pairs)} />
         <span class="soft">Each has up to {count(MOST_ZONES)} that rose most, and as many that fell most.</span>
       </div>
-      <OldRoutes city={city} choices={choices} {...comparison.routes} />
+      <OldRoutes city={city} choices={choices} comparison={comparison} />
     </>
   );
 }
@@ -160,8 +160,7 @@ function csvOfChanges(rows: Change[]): string {
 /** `rows` go from the greatest rise to the greatest fall. */
 function Moved({ what, way, rows }: { what: string; way: "rose" | "fell"; rows: Change[] }) {
   const title = `${what}s that ${way} most`;
-  const moved =
-    way === "rose" ? rows.filter((row) => changeOf(row) > 0) : rows.filter((row) => changeOf(row) < 0).reverse();
+  const moved = moversOf(rows)[way];
   return (
     <Section title={title} note="In trips a day.">
       {moved.length === 0 ? (
@@ -182,14 +181,8 @@ function Moved({ what, way, rows }: { what: string; way: "rose" | "fell"; rows: 
   );
 }
 
-function OldRoutes({
-  city,
-  choices,
-  area,
-  routes,
-  note,
-  ...shares
-}: Comparison["routes"] & { city: City; choices: string }) {
+function OldRoutes({ city, choices, comparison }: { city: City; choices: string; comparison: Comparison }) {
+  const { area, routes, note, ...shares } = comparison.routes;
   const lines = linesOf({ routes, twoWay: false });
   return (
     <Section

@@ -1,4 +1,5 @@
 import type { StatsRow } from "../../results/stats.ts";
+import { tripsOf } from "../../results/sums.ts";
 import type { View } from "../../trips/statistics/views.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { current, type Page, SLOW_POLL_MS, useApi } from "../api.ts";
@@ -47,6 +48,7 @@ export function ZoneView({ address, city, view, data, measure, service, choices 
     maps.push({ title: "All drop-offs", values: byZone(dataOf(allDropoffs, view.dimensions, measure)) });
 
   const { name, format } = measureLooksOf(city)[measure];
+  const isMean = !SUMS.includes(measure);
   const shown = maps.map(({ title, values }) => (
     <div key={title}>
       <h3>{title}</h3>
@@ -56,14 +58,13 @@ export function ZoneView({ address, city, view, data, measure, service, choices 
         choices={choices}
         values={new Map([...values].map(([zone, { value }]) => [zone, value]))}
         format={format}
-        skewed={SUMS.includes(measure)}
+        skewed={!isMean}
         maxHeight={600}
         picked={picked}
         onPick={(zone) => change({ zone })}
       />
     </div>
   ));
-  const isMean = !SUMS.includes(measure);
   const ranked = [...maps[0]!.values].sort(([, a], [, b]) => b.value - a.value);
   const trusted = ranked.filter(([, { trips }]) => !isMean || trips >= LEAST_TRIPS);
   const highest = (trusted.length > 0 ? trusted : ranked).slice(0, TABLE_ROWS);
@@ -136,7 +137,7 @@ interface DestinationsProps {
 function Destinations({ city, zone, trips, ignored }: DestinationsProps) {
   const answer = useApi<Page<Pair>>(`pairs${queryOf({ pickupZone: zone, ...trips })}`);
   const pairs = current(answer)?.items;
-  const total = pairs?.reduce((sum, { trips }) => sum + trips, 0) ?? 0;
+  const total = tripsOf(pairs ?? []);
   return (
     <div class="sticky">
       <h3>Where trips from {zoneName(city, zone)} go</h3>

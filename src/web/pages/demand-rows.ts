@@ -1,11 +1,11 @@
 import { unitsOf } from "../../cities/units.ts";
 import type { StatsRow } from "../../results/stats.ts";
+import { totalsByKey } from "../../results/sums.ts";
 import type { Measure } from "../../trips/statistics/measures.ts";
 import { type Dimension, SEASONS, WEEKDAYS } from "../../trips/statistics/views.ts";
 import { capitalized, count } from "../format.ts";
 import { type City, zoneName } from "../map/city.ts";
 import { type CsvColumn, csvOfRows } from "../parts/download.tsx";
-import { totalsByKey } from "../totals.ts";
 
 export type ShownMeasure = Measure | "trips_per_day";
 type MeasureLooks = Record<ShownMeasure, { name: string; format(value: number): string }>;

@@ -1,5 +1,6 @@
 import { DEFAULT_OPTIONS } from "../../planning/options.ts";
 import type { Journeys, Plan } from "../../planning/plan-types.ts";
+import { sumOf } from "../../results/sums.ts";
 import { type Answer, current, isStale, latest } from "../api.ts";
 import { count, counted, MISSING, orMissing, percent } from "../format.ts";
 import { Notices, Section } from "../parts/layout.tsx";
@@ -13,7 +14,7 @@ const FIGURES: Record<string, (journeys: Journeys, plan: Plan) => string> = {
   Transfer: ({ oneTransfer, moreTransfers }, { plannedTrips }) => percent(oneTransfer + moreTransfers, plannedTrips),
   Walk: ({ walking }, { plannedTrips }) => percent(walking, plannedTrips),
   Vehicles: (_, { vehicles }) => count(vehicles!),
-  Length: (_, { routes }) => `${(routes.reduce((sum, { metres }) => sum + metres, 0) / 1000).toFixed(1)}\u00a0km`,
+  Length: (_, { routes }) => `${(sumOf(routes, ({ metres }) => metres) / 1000).toFixed(1)}\u00a0km`,
 };
 
 /** `scored` is missing while no line has two stops. */

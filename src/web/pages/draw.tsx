@@ -15,7 +15,7 @@ import { StopList } from "./draw-stops.tsx";
 import { type Call, linesOfText, MAX_LINES, streetsOf, textOfLines } from "./drawing.ts";
 import { EffortControl, effortIn, PlanControls, REPLAN_MS, usePlanChoices, zonesIn } from "./plan-choices.tsx";
 import { PlanDownloads } from "./plan-downloads.tsx";
-import { Badge, serviceOf } from "./route-list.tsx";
+import { Badge, describeSchedule } from "./route-list.tsx";
 
 export function Draw(props: PageProps) {
   const { address, city } = props;
@@ -117,7 +117,11 @@ export function Draw(props: PageProps) {
                     <Badge index={index} />
                     <strong>{nameOf(line)}</strong>
                     <span class="soft">
-                      {line.length < 2 ? "A line needs two stops." : routeOf(line) ? serviceOf([routeOf(line)!]) : "…"}
+                      {line.length < 2
+                        ? "A line needs two stops."
+                        : routeOf(line)
+                          ? describeSchedule([routeOf(line)!])
+                          : "…"}
                     </span>
                   </button>
                   {index === active && (

@@ -45,7 +45,7 @@ export function streetsOf({ about }: City, area: string) {
       { zone, stop, isFilledIn: false },
     ]);
 
-  /** Appends the zone. If it does not touch the last stop, it goes before the first or into the line, where it touches those. */
+  /** Puts the zone beside the stops that it touches: after the last, before the first, or between two. Else it goes last. */
   function withStop(stops: number[], zone: number): number[] {
     if (touch(zone, stops.at(-1))) return [...stops, zone];
     if (touch(zone, stops[0])) return [zone, ...stops];

@@ -1,5 +1,6 @@
 import type { BoroughWait, DriverUtilization } from "../../../topologies/records.ts";
 import { inert } from "../../files/text-tables.ts";
+import { sumOf } from "../../results/sums.ts";
 import { change, chosen, queryOf, wholeNumberIn } from "../address.ts";
 import { ask, current, type Page, SLOW_POLL_MS, useApi } from "../api.ts";
 import { capitalized, count, duration, MISSING, orMissing, percent } from "../format.ts";
@@ -71,8 +72,8 @@ function Utilization({ address, city, counts }: PageProps) {
       ]),
     );
   const people = `${capitalized(data.idleBy)}s`;
-  const allWaits = waits.reduce((sum, borough) => sum + borough.waits, 0);
-  const idleSeconds = waits.reduce((sum, borough) => sum + borough.idleSeconds, 0);
+  const allWaits = sumOf(waits, (borough) => borough.waits);
+  const idleSeconds = sumOf(waits, (borough) => borough.idleSeconds);
   const columns = COLUMN_NAMES.map((name): Column<DriverUtilization> => {
     const next = name === sort ? (order === "asc" ? "desc" : "asc") : name === "driver" ? "asc" : "desc";
     return {

@@ -48,7 +48,7 @@ function columnsOf(city: City) {
 }
 
 /** What each rule rejects, and the fields that it looks at. */
-const RULES: Record<Rule, [meaning: string, ...fields: (keyof ReturnType<typeof columnsOf>)[]]> = {
+const RULE_NOTES: Record<Rule, [meaning: string, ...fields: (keyof ReturnType<typeof columnsOf>)[]]> = {
   unreadable: ["The row could not be read as a trip.", "cause"],
   "outside-period": ["The pickup is over 24 hours outside its file's month, too early to be true, or in the future."],
   "negative-duration": ["The drop-off is before the pickup.", "dropoff", "duration"],
@@ -76,7 +76,7 @@ const RULES: Record<Rule, [meaning: string, ...fields: (keyof ReturnType<typeof 
 
 export function Examples({ city, rules, rule }: { city: City; rules: Rule[]; rule: Rule }) {
   const answer = useApi<Page<RejectedTrip>>(`rejections${queryOf({ rule, limit: EXAMPLES })}`, 3000);
-  const [meaning, ...fields] = RULES[rule];
+  const [meaning, ...fields] = RULE_NOTES[rule];
   const columns = columnsOf(city);
   return (
     <Section title="Examples of rejected trips" answers={[answer]}>

@@ -1,12 +1,20 @@
+import type { PartitionLag } from "../../results/monitor/lag.ts";
 import type { ReplayState } from "../../results/replays.ts";
 import { type Page, SLOW_POLL_MS, useApi } from "../api.ts";
 import { count, counted, duration, percent } from "../format.ts";
 import type { PageProps } from "../page.ts";
 import { Empty, Notices, Section, Status } from "../parts/layout.tsx";
-import { Table } from "../parts/table.tsx";
+import { type Column, Table } from "../parts/table.tsx";
 
 const SHOWN_REPLAYS = 30;
 const SHOWN_FILES = 3;
+
+export const LAG_COLUMNS: Column<PartitionLag>[] = [
+  { heading: "Partition", kind: "number", cell: (row) => row.partition },
+  { heading: "Records behind", kind: "number", cell: (row) => count(row.recordsBehind) },
+  { heading: "Time behind", kind: "number", cell: (row) => duration(row.secondsBehind) },
+  { heading: "Status", cell: (row) => <Status status={row.status} /> },
+];
 
 function namesOf({ sources, files }: ReplayState): string {
   const more = files > SHOWN_FILES ? ` and ${counted(files - SHOWN_FILES, "other file")}` : "";
@@ -36,13 +44,7 @@ export function Sources({ replays = [], lag }: PageProps) {
         <Table
           label="Followed topics"
           rows={followed}
-          columns={[
-            { heading: "Followed topic", kind: "id", cell: (row) => row.topic },
-            { heading: "Partition", kind: "number", cell: (row) => row.partition },
-            { heading: "Records behind", kind: "number", cell: (row) => count(row.recordsBehind) },
-            { heading: "Time behind", kind: "number", cell: (row) => duration(row.secondsBehind) },
-            { heading: "Status", cell: (row) => <Status status={row.status} /> },
-          ]}
+          columns={[{ heading: "Followed topic", kind: "id", cell: (row) => row.topic }, ...LAG_COLUMNS]}
         />
       )}
       {replays.length > 0 && (

@@ -1,18 +1,17 @@
 import { Fragment } from "preact";
-import type { TopologyLag } from "../../results/monitor/lag.ts";
+import type { PartitionLag, TopologyLag } from "../../results/monitor/lag.ts";
 import type { LagSample } from "../../results/monitor/lag-history.ts";
 import { RULES } from "../../trips/rules.ts";
 import { chosen } from "../address.ts";
-import { useApi } from "../api.ts";
+import { SLOW_POLL_MS, useApi } from "../api.ts";
 import { count, duration, MISSING } from "../format.ts";
 import type { PageProps } from "../page.ts";
 import { Bars, Lines } from "../parts/charts.tsx";
 import { Empty, Section, Status, Waiting } from "../parts/layout.tsx";
 import { Table } from "../parts/table.tsx";
 import { Examples } from "./operations-rejected.tsx";
-import { Sources } from "./operations-sources.tsx";
+import { LAG_COLUMNS, Sources } from "./operations-sources.tsx";
 
-const HISTORY_POLL_MS = 2500;
 /** Samples further apart than this had an outage between them, and the curve breaks. */
 const GAP_MS = 12_000;
 
@@ -52,7 +51,7 @@ export function Operations(props: PageProps) {
       {rules.length > 0 && <Examples city={city} rules={rules} rule={chosen(address, "rule", rules) ?? rules[0]!} />}
       {lag && (
         <Section title="Partitions and their owners">
-          <Table
+          <Table<PartitionLag & { topology: string }>
             label="Partitions"
             rows={lag.topologies.flatMap(({ topology, partitions }) =>
               partitions.map((partition) => ({ topology, ...partition })),
@@ -60,10 +59,7 @@ export function Operations(props: PageProps) {
             columns={[
               { heading: "Topology", cell: (row) => row.topology },
               { heading: "Topic", cell: (row) => row.topic },
-              { heading: "Partition", kind: "number", cell: (row) => row.partition },
-              { heading: "Records behind", kind: "number", cell: (row) => count(row.recordsBehind) },
-              { heading: "Time behind", kind: "number", cell: (row) => duration(row.secondsBehind) },
-              { heading: "Status", cell: (row) => <Status status={row.status} /> },
+              ...LAG_COLUMNS,
               { heading: "Owner", cell: (row) => row.owner ?? MISSING },
             ]}
           />
@@ -74,7 +70,7 @@ export function Operations(props: PageProps) {
 }
 
 function LagChart() {
-  const answer = useApi<{ now: number; samples: LagSample[] }>("lag/history", HISTORY_POLL_MS);
+  const answer = useApi<{ now: number; samples: LagSample[] }>("lag/history", SLOW_POLL_MS);
   const samples = answer.data?.samples;
   if (!samples) return <Waiting answer={answer} />;
   if (samples.length === 0) return <Empty>The server has only just started.</Empty>;

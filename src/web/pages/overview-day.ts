@@ -1,24 +1,24 @@
 // The 24 hours before the stream's clock, and a snapshot of them that holds still while it is played.
 
+import { totalsByKey } from "../../results/sums.ts";
 import { ask, type Page } from "../api.ts";
 import type { City } from "../map/city.ts";
 import type { Pair } from "../page.ts";
-import { totalsByKey } from "../totals.ts";
 import { pairsPathOf } from "./overview-flows.tsx";
 
 export const WINDOW_MS = 900_000;
 export const WINDOWS_PER_HOUR = 4;
 const HOURS_AT_ONCE = 8;
 const WINDOWS = 24 * WINDOWS_PER_HOUR;
-/** An hour is known by the index of its last window among the day's. */
+/** An hour is given as the index of its last window in the day. */
 export const [FIRST_HOUR, LAST_HOUR] = [WINDOWS_PER_HOUR - 1, WINDOWS - 1];
 
-interface Window {
+interface WindowTrips {
   end: string;
   trips: number;
   zones: { pickupZone: number; trips: number }[];
 }
-export type Windows = Page<Window> & { clock: string | null; notices: string[] };
+export type Windows = Page<WindowTrips> & { clock: string | null; notices: string[] };
 type Day = ReturnType<typeof dayOf>;
 
 export interface Snapshot extends Day {
@@ -30,7 +30,7 @@ export interface Snapshot extends Day {
 
 export const instantOf = (ms: number) => new Date(ms).toISOString().replace(".000", "");
 
-/** Window by window, each with the pickups of the hour that it ends. */
+/** Lists the day's windows. For each it also adds up the pickups of the hour that ends with it. */
 export function dayOf(city: City, { clock, items }: Windows) {
   const endsMs = Array.from({ length: WINDOWS }, (_, at) => Date.parse(clock!) - (LAST_HOUR - at) * WINDOW_MS);
   const byEnd = new Map(items.map((window) => [Date.parse(window.end), window]));

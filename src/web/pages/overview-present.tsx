@@ -80,15 +80,13 @@ function usePlayer(address: URLSearchParams, live: ReturnType<typeof dayOf>) {
     if (pauses.current === begun) pauseAt(LAST_HOUR);
   }
   const hasExpired = wantedMs < day.endsMs[oldestOf(snapshot)]!;
-  return { ...day, at, hasExpired, pairs: snapshot?.pairs.get(at), isPlaying, play, pauseAt };
+  return { day, at, hasExpired, pairs: snapshot?.pairs.get(at), isPlaying, play, pauseAt };
 }
 
 function Day({ address, city, windows: all }: { address: URLSearchParams; city: City; windows: Windows }) {
   const live = useMemo(() => dayOf(city, all), [city, all]);
-  const { endsMs, windows, pickupsOfHours, scale, at, hasExpired, pairs, isPlaying, play, pauseAt } = usePlayer(
-    address,
-    live,
-  );
+  const { day, at, hasExpired, pairs, isPlaying, play, pauseAt } = usePlayer(address, live);
+  const { endsMs, windows, pickupsOfHours, scale } = day;
   const isNow = at === LAST_HOUR;
   const until = isNow ? undefined : instantOf(endsMs[at]!);
   const polled = useApi<Page<Pair>>(pairs ? undefined : pairsPathOf({ last: "1h", until }));
@@ -99,6 +97,7 @@ function Day({ address, city, windows: all }: { address: URLSearchParams; city: 
   const hourName = `${cityTime(city, startMs, { weekday: "short", day: "numeric", month: "short" })}, ${time(startMs)} to ${time(endsMs[at]!)}`;
   const pickups = pickupsOfHours[at]!;
   const trips = [...pickups.values()].reduce((sum, more) => sum + more, 0);
+  const when = isNow ? ", last hour" : ", that hour";
   const remark = hasExpired
     ? "The chosen hour has expired, and this is the oldest."
     : pairs
@@ -126,12 +125,8 @@ function Day({ address, city, windows: all }: { address: URLSearchParams; city: 
             const [start, value] = [time(endMs - WINDOW_MS), windows[index]?.trips ?? 0];
             const isChosen = index <= at && index > at - WINDOWS_PER_HOUR;
             const tick = start.endsWith(":00") ? start : undefined;
-            return {
-              title: `${start}: ${counted(value, "trip")}${index === LAST_HOUR ? " so far" : ""}`,
-              tick,
-              value,
-              isChosen,
-            };
+            const title = `${start}: ${counted(value, "trip")}${index === LAST_HOUR ? " so far" : ""}`;
+            return { title, tick, value, isChosen };
           })}
           onDrag={(_, to) => pauseAt(to + 1)}
         />
@@ -150,8 +145,8 @@ function Day({ address, city, windows: all }: { address: URLSearchParams; city: 
         </div>
       </Section>
       <div>
-        <FlowsWithin city={city} choices={hourName} flows={flows} when={isNow ? ", last hour" : ", that hour"} />
-        <BusiestPairs flows={flows} when={isNow ? ", last hour" : ", that hour"} />
+        <FlowsWithin city={city} choices={hourName} flows={flows} when={when} />
+        <BusiestPairs flows={flows} when={when} />
       </div>
     </div>
   );

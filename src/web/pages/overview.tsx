@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import type { BoroughTrips } from "../../../topologies/records.ts";
 import type { ReplayState } from "../../results/replays.ts";
 import type { StatsRow } from "../../results/stats.ts";
+import { sumOf, totalsByKey } from "../../results/sums.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { latest, type Page, useApi } from "../api.ts";
 import { cityTime, count } from "../format.ts";
@@ -11,7 +12,6 @@ import type { PageProps } from "../page.ts";
 import { HeatMap } from "../parts/charts.tsx";
 import { Action, Notices, Section } from "../parts/layout.tsx";
 import { describeMonths, MonthChoice, monthsChosenIn } from "../parts/months.tsx";
-import { totalsByKey } from "../totals.ts";
 import { activeReplayOf, StreamFigures } from "./overview-figures.tsx";
 import { BusiestPairs, FlowsWithin, flowsOf, MAP_HEIGHT_PX, pairsPathOf } from "./overview-flows.tsx";
 import { Present } from "./overview-present.tsx";
@@ -66,7 +66,7 @@ function useSettled(value: boolean | undefined): boolean | undefined {
 function isLive(replays: ReplayState[], readTrips: number): boolean {
   const newest = activeReplayOf(replays);
   if (newest && newest.speed !== null) return true;
-  return (newest?.finished ?? true) && readTrips > replays.reduce((sum, { sentTrips }) => sum + sentTrips, 0);
+  return (newest?.finished ?? true) && readTrips > sumOf(replays, ({ sentTrips }) => sentTrips);
 }
 
 function Totals({ address, city }: PageProps) {

@@ -37,7 +37,7 @@ export function usePlanChoices({ address, city }: PageProps) {
         daypart: chosen(address, "daypart", DAYPARTS),
         months: monthsChosenIn(address),
       };
-  // Until the server has said that it has no transit, it is not asked for a plan of other trips than were chosen.
+  // The choice is dropped only once the server has said that it has no transit. Before that, the wrong plan would show.
   const unserved = today?.length === 0 ? undefined : chosen(address, "unserved", ["true"]);
   const query = { ...trips, area, unserved, vehicles: wholeNumberIn(address, "vehicles") };
   return { today: today ?? [], trips, query };

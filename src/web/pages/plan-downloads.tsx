@@ -6,7 +6,7 @@ import type { Daypart } from "../../trips/dayparts.ts";
 import type { City } from "../map/city.ts";
 import { Download } from "../parts/download.tsx";
 
-/** Of the very plan on the screen. A second request would plan again, for the trips that have come since. */
+/** The files are made from the plan on the screen. A second request would plan again, for the trips that have come since. */
 export function PlanDownloads({ city: { about }, plan }: { city: City; plan: StatedPlan | undefined }) {
   const name = plan ? [areaSlug(about, plan.area), plan.method] : [];
   const makeGtfs = () => planGtfs(about, plan!, (plan!.daypart as Daypart) ?? undefined);

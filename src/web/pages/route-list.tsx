@@ -1,5 +1,6 @@
 import type { NamedRoute, Plan } from "../../planning/plan-types.ts";
 import type { TransitRoute } from "../../planning/transit/transit-plan.ts";
+import { sumOf } from "../../results/sums.ts";
 import { change } from "../address.ts";
 import { count, counted } from "../format.ts";
 import { categoryColour } from "../parts/colours.ts";
@@ -10,7 +11,7 @@ type AnyRoute = NamedRoute & Partial<TransitRoute>;
 export interface Line {
   zones: number[];
   routes: AnyRoute[];
-  /** Those of its routes in the plan, and so in its files. */
+  /** The numbers that its routes have in the plan and in the plan's files. */
   numbers: number[];
   twoWay: boolean;
 }
@@ -19,13 +20,11 @@ export function linesOf({ routes, twoWay }: Pick<Plan, "routes" | "twoWay">): Li
   const lines: Line[] = [];
   for (const [at, route] of routes.entries()) {
     const reverse = lines.find((line) => !line.twoWay && line.zones.join() === route.zones.toReversed().join());
-    if (reverse)
-      Object.assign(reverse, {
-        twoWay: true,
-        routes: [...reverse.routes, route],
-        numbers: [...reverse.numbers, at + 1],
-      });
-    else lines.push({ zones: route.zones, routes: [route], numbers: [at + 1], twoWay });
+    if (reverse) {
+      reverse.twoWay = true;
+      reverse.routes.push(route);
+      reverse.numbers.push(at + 1);
+    } else lines.push({ zones: route.zones, routes: [route], numbers: [at + 1], twoWay });
   }
   return lines;
 }
@@ -38,12 +37,12 @@ export const legendOf = (lines: Line[]) =>
     label: `${line.numbers.join(" and ")}. ${nameOf(line)}`,
   }));
 
-const sumOf = (routes: AnyRoute[], field: "vehicles" | "coverageCount" | "addedTrips" | "unservedTrips") =>
-  routes.reduce((sum, route) => sum + route[field]!, 0);
+const totalOf = (routes: AnyRoute[], field: "vehicles" | "coverageCount" | "addedTrips" | "unservedTrips") =>
+  sumOf(routes, (route) => route[field]!);
 
-export function serviceOf(routes: AnyRoute[]): string {
+export function describeSchedule(routes: AnyRoute[]): string {
   const headways = [...new Set(routes.map(({ headwayMinutes }) => headwayMinutes))].join(" and ");
-  return `${routes[0]!.minutes!.toFixed(1)}\u00a0min · every ${headways}\u00a0min · ${counted(sumOf(routes, "vehicles"), "vehicle")}`;
+  return `${routes[0]!.minutes!.toFixed(1)}\u00a0min · every ${headways}\u00a0min · ${counted(totalOf(routes, "vehicles"), "vehicle")}`;
 }
 
 export function Badge({ index, number = index + 1 }: { index: number; number?: number }) {
@@ -79,7 +78,7 @@ export function RouteList({ lines, highlighted, opened, onHighlight }: Props) {
             <Badge index={index} number={line.numbers[0]!} />
             <strong>{nameOf(line)}</strong>
             <span class="soft">
-              {serviceOf(line.routes)}
+              {describeSchedule(line.routes)}
               {line.numbers.length > 1 && ` · route ${line.numbers[1]} is its way back`}
             </span>
           </button>
@@ -96,7 +95,7 @@ function Details({ routes }: { routes: AnyRoute[] }) {
   return (
     <div class="details">
       <p>
-        Covers {count(sumOf(routes, "coverageCount"))} trips and adds {count(sumOf(routes, "addedTrips"))} ·{" "}
+        Covers {count(totalOf(routes, "coverageCount"))} trips and adds {count(totalOf(routes, "addedTrips"))} ·{" "}
         {names.length} stops · {(metres / 1000).toFixed(1)}&nbsp;km · {counted(peakRiders, "rider")} an hour on its
         busiest link
       </p>
@@ -104,7 +103,7 @@ function Details({ routes }: { routes: AnyRoute[] }) {
       {routes.length > 1 && <p class="soft">It was planned as two one-way routes, and each has vehicles of its own.</p>}
       {similarLines && (
         <p class="soft">
-          {count(sumOf(routes, "unservedTrips"))} of its trips have no one-seat ride today.
+          {count(totalOf(routes, "unservedTrips"))} of its trips have no one-seat ride today.
           {similarLines.length > 0 && ` Most alike: ${similarLines.map(({ name }) => name).join(", ")}.`}
         </p>
       )}

@@ -5,6 +5,7 @@ import { DEFAULT_OPTIONS, METHOD_NAMES, type MethodName } from "../../planning/o
 import type { Plan } from "../../planning/plan-types.ts";
 import type { TransitLine } from "../../planning/transit/transit.ts";
 import type { TransitPlan } from "../../planning/transit/transit-plan.ts";
+import { totalsByKey } from "../../results/sums.ts";
 import { change, chosen, queryOf } from "../address.ts";
 import { current, type Page, useApi } from "../api.ts";
 import { count, MISSING, orMissing, percent } from "../format.ts";
@@ -14,7 +15,6 @@ import { pathOf, ZoneMap } from "../map/zone-map.tsx";
 import type { PageProps, Pair } from "../page.ts";
 import { Action, Empty, Figure, Section, Select, Waiting } from "../parts/layout.tsx";
 import { PairTable } from "../parts/table.tsx";
-import { totalsByKey } from "../totals.ts";
 import { textOfLines } from "./drawing.ts";
 import { pairsPathOf } from "./overview-flows.tsx";
 import {
@@ -169,7 +169,7 @@ function headline({ routes, coveredTrips, plannedTrips, proved }: Plan): string 
   return `${covers} ${percent(coveredTrips, plannedTrips)} of ${count(plannedTrips)} trips${proved === null ? "" : proved ? ", proved best" : ", not proved best"}`;
 }
 
-/** By the trips that begin or end there, among the busiest pairs. */
+/** Ranks the stops by the trips that begin or end there. Only the busiest pairs are counted. */
 function useBusiestStops(trips: Record<string, string | undefined>, stops: number[]): number[] {
   const pairs = useApi<Page<Pair>>(pairsPathOf(trips), REPLAN_MS).data?.items ?? [];
   const atZone = totalsByKey(

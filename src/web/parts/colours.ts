@@ -1,13 +1,15 @@
+import type { LegendEntry } from "./layout.tsx";
+
 const STEPS = 6;
 const CATEGORIES = 10;
 
 export const categoryColour = (index: number) => `var(--c${index % CATEGORIES})`;
 
-export interface Shading {
+interface Shading {
   colourOf(value: number | null | undefined): string;
   /** A colour that can be read on `colourOf`'s. */
   inkOf(value: number): string;
-  legend: { colour: string; label: string }[];
+  legend: LegendEntry[];
 }
 
 /**
@@ -40,13 +42,12 @@ export function shadingOf(values: number[], skewed: boolean, format: (value: num
 }
 
 /** Falls are orange and rises blue, in three steps each that grow threefold. A change too small to matter is grey. */
-export function divergingOf(values: number[], format: (value: number) => string): Pick<Shading, "colourOf" | "legend"> {
+export function divergingOf(values: number[]) {
   const greatest = Math.max(0, ...values.map(Math.abs)) || 1;
   const limits = [27, 9, 3].map((part) => Number((greatest / part).toPrecision(1)));
-  const colourOf = (value: number | null | undefined) =>
-    `var(--d${3 + Math.sign(value ?? 0) * limits.filter((limit) => Math.abs(value ?? 0) >= limit).length})`;
+  const colourOf = (value: number) =>
+    `var(--d${3 + Math.sign(value) * limits.filter((limit) => Math.abs(value) >= limit).length})`;
   const steps = [...limits.map((limit) => -limit).reverse(), 0, ...limits];
-  const labelOf = (step: number) =>
-    step === 0 ? "little change" : `${step > 0 ? "up" : "down"} ${format(Math.abs(step))}+`;
+  const labelOf = (step: number) => (step === 0 ? "little change" : `${step > 0 ? "up" : "down"} ${Math.abs(step)}+`);
   return { colourOf, legend: steps.map((step) => ({ colour: colourOf(step), label: labelOf(step) })) };
 }

@@ -8,7 +8,7 @@ import type { PageProps } from "../page.ts";
 interface SectionProps {
   title: string;
   note?: ComponentChildren;
-  /** What it shows. It is dimmed while one of them is out of date. */
+  /** The answers that the section shows. It is dimmed while one of them is out of date. */
   answers?: Answer<unknown>[] | undefined;
   children: ComponentChildren;
 }
@@ -102,7 +102,7 @@ interface NumberProps {
 export function NumberField({ address, label, name, none }: NumberProps) {
   const value = String(wholeNumberIn(address, name) ?? "");
   const field = useRef<HTMLInputElement>(null);
-  // Not a `value`, which each poll would write over what is being typed.
+  // The input has no `value` attribute, since each poll would then write over what is being typed.
   useLayoutEffect(() => {
     field.current!.value = value;
   }, [value]);

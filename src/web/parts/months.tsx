@@ -1,9 +1,9 @@
 import type { MonthTrips } from "../../results/months.ts";
+import { totalsByKey } from "../../results/sums.ts";
 import { formatMonths, isWithin, monthsIn, parseMonths } from "../../trips/month-ranges.ts";
 import { change } from "../address.ts";
 import { type Page, useApi } from "../api.ts";
 import { counted, monthName } from "../format.ts";
-import { totalsByKey } from "../totals.ts";
 import { Action, Notices, Select } from "./layout.tsx";
 import { Strip } from "./strip.tsx";
 
