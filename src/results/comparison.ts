@@ -63,11 +63,10 @@ export interface Comparison {
   notices: string[];
 }
 
-/** `planOptimal` gets one side's trips, and a key that identifies them for a cache. */
 export async function compareMonths(
   results: Results,
   { service, area, ...sides }: CompareQuery,
-  planOptimal: (trips: ChosenTrips, cacheKey: string) => Promise<Plan>,
+  planOptimal: (trips: ChosenTrips) => Promise<Plan>,
 ): Promise<Comparison> {
   const { city } = results;
   const tooLarge = whyTooLarge(city, area, "optimal");
@@ -91,12 +90,8 @@ export async function compareMonths(
     }
   }
 
-  const [old, best] = await Promise.all(
-    [before, after].map(({ chosen, figures }) =>
-      planOptimal(chosen, JSON.stringify([figures.months, service, figures.trips])),
-    ),
-  );
-  const paths = old!.routes.map(({ zones, metres }) => ({ zones: zones.map((id) => placeOfZone(city, id)!), metres }));
+  const [old, best] = await Promise.all([planOptimal(before.chosen), planOptimal(after.chosen)]);
+  const paths = old.routes.map(({ zones, metres }) => ({ zones: zones.map((id) => placeOfZone(city, id)!), metres }));
   const stillCovered = sumOf(oneWayRoutes(paths, after.chosen.demand), ({ addedTrips }) => addedTrips);
   const shareOf = (trips: number, { plannedTrips }: Plan) =>
     plannedTrips > 0 && !tooLarge ? trips / plannedTrips : null;
@@ -108,10 +103,10 @@ export async function compareMonths(
     pairs: [...pairs.values()].sort(byChange),
     routes: {
       area,
-      routes: old!.routes,
-      beforeShare: shareOf(old!.coveredTrips, old!),
-      afterShare: shareOf(stillCovered, best!),
-      afterBestShare: shareOf(best!.coveredTrips, best!),
+      routes: old.routes,
+      beforeShare: shareOf(old.coveredTrips, old),
+      afterShare: shareOf(stillCovered, best),
+      afterBestShare: shareOf(best.coveredTrips, best),
       ...(tooLarge && { note: tooLarge }),
     },
     notices: [

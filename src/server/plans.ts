@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { City } from "../cities/city.ts";
 import type { ChosenTrips } from "../planning/demand.ts";
 import type { PlanMethod } from "../planning/options.ts";
@@ -11,6 +12,13 @@ const MAX_QUEUED_PLANS = 20;
 /** These methods are quicker than starting a new thread, so a running plan is finished even if nobody waits for it. */
 const UNSTOPPED_METHODS: PlanMethod[] = ["top", "given"];
 
+/** A hash of every count. Their sum would not do, since a correction may change the trips and keep it. */
+export function keyOfTrips({ demand, perHour, durations }: ChosenTrips): string {
+  const hash = createHash("sha256");
+  for (const counts of [demand, perHour, durations?.timedTrips, durations?.seconds]) if (counts) hash.update(counts);
+  return hash.digest("hex");
+}
+
 /** Plans on request, and caches the plans. Each method has its own queue, so that a slow one blocks no other. */
 export class Plans {
   private readonly queues = new Map<PlanMethod, PlanQueue>();
@@ -21,7 +29,7 @@ export class Plans {
     readonly transit: Transit | undefined,
   ) {}
 
-  /** `tripsKey` must differ whenever the trips do. */
+  /** `tripsKey` comes from `keyOfTrips`. The caller gives it, so that trips which are kept are hashed only once. */
   async plan(
     trips: ChosenTrips,
     tripsKey: string,

@@ -19,7 +19,7 @@ import {
   serviceParameter,
   wholeNumber,
 } from "./api.ts";
-import type { Plans } from "./plans.ts";
+import { keyOfTrips, type Plans } from "./plans.ts";
 import { sendJson } from "./streaming.ts";
 
 /** An answer has at most this many rows of each aggregate. `compare --out` writes them all. */
@@ -38,8 +38,8 @@ export function addTimeEndpoints(api: Api, results: Results, plans: Plans): void
   });
   api.get("/api/compare", comparing, async ({ query }, reply) => {
     const gone = disconnectSignal(reply);
-    const comparison = await compareMonths(results, query, (trips, tripsKey) =>
-      plans.plan(trips, tripsKey, { area: query.area, method: "optimal", unserved: false }, gone),
+    const comparison = await compareMonths(results, query, (trips) =>
+      plans.plan(trips, keyOfTrips(trips), { area: query.area, method: "optimal", unserved: false }, gone),
     );
     const { statuses, notices } = await comparableAggregates(results, query.service);
     const [aggregates, limit] = [[] as ComparedAggregate[], Math.min(query.limit ?? Infinity, MAX_COMPARED_ROWS)];

@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import { topics } from "../../topologies/topics.ts";
 import type { Topic } from "../engine/runtime/topic.ts";
 import { type PairFilter, readTrips } from "../results/pairs.ts";
 import { type SpanQuery, spanOf } from "../results/spans.ts";
 import type { LiveResults } from "./live-results.ts";
+import { keyOfTrips } from "./plans.ts";
 
 const KEPT_CHOICES = 3;
 
@@ -14,11 +14,7 @@ export function cachedTripsOf(live: LiveResults) {
   async function read(query: SpanQuery & PairFilter) {
     const span = await spanOf(live.results, query);
     const trips = await readTrips(span, query);
-    // Live trips may leave the chosen ones as they were, and a correction may change them and keep their sum.
-    const hash = createHash("sha256");
-    for (const counts of [trips.demand, trips.perHour!, ...Object.values(trips.durations ?? {})]) hash.update(counts);
-    const choice = [query.service, query.daypart, span.months, span.last];
-    return { span, trips, tripsKey: JSON.stringify([choice, hash.digest("hex")]) };
+    return { span, trips, tripsKey: keyOfTrips(trips) };
   }
 
   return async (query: SpanQuery & PairFilter) => {

@@ -218,14 +218,22 @@ describeWithData("the known answers for networks", () => {
   });
 });
 
-it("plans anew after a correction that keeps the number of trips", async () => {
+it("plans and compares anew after a correction that keeps the number of trips", async () => {
   const { url } = await serveForTest([], { accepts: true });
-  async function routeAfter(DOLocationID) {
+  const ask = async (path) => (await fetch(`${url}/api/${path}`)).json();
+  async function routesAfter(DOLocationID) {
     const trip = { id: 1, pickup_datetime: "2025-01-06 08:00:00", PULocationID: 236, DOLocationID };
     const headers = { "content-type": "application/json" };
     await fetch(`${url}/api/trips`, { method: "POST", headers, body: JSON.stringify(trip) });
-    await fetch(`${url}/api/caught-up`);
-    return zonesOf(await (await fetch(`${url}/api/routes?method=top&minStops=2`)).json());
+    await ask("caught-up");
+    return {
+      top: zonesOf(await ask("routes?method=top&minStops=2")),
+      optimal: zonesOf(await ask("routes?method=optimal")),
+      compared: zonesOf((await ask("compare?before=2025-01&after=2025")).routes),
+    };
   }
-  expect([await routeAfter(237), await routeAfter(162)]).toEqual([[[236, 237]], [[236, 237, 162]]]);
+  const [first, second] = [await routesAfter(237), await routesAfter(162)];
+  expect([first.top, second.top]).toEqual([[[236, 237]], [[236, 237, 162]]]);
+  expect(second.optimal).not.toEqual(first.optimal);
+  expect([first.compared, second.compared]).toEqual([first.optimal, second.optimal]);
 });
