@@ -182,6 +182,16 @@ describe("a plan with transit", () => {
     expect(none).toMatchObject({ routes: [], note: "Every trip has a one-seat ride already." });
   });
 
+  it("warns of isolated zones by their share of all trips, served or not", async () => {
+    const { transit } = await load([feedZip(BUS_FEED)]);
+    const noticesWith = async (isolatedTrips) => {
+      const trips = { demand: demandOf({ "236>162": 80, "162>236": 5, "236>103": isolatedTrips }) };
+      return (await planWithTransit(NEW_YORK, trips, request, transit, { unserved: true })).notices;
+    };
+    expect(await noticesWith(5)).toEqual([]);
+    expect(await noticesWith(15)).toEqual([expect.stringMatching(/^15 % of the trips in Manhattan/)]);
+  });
+
   it("counts a line's trips as the method does, both ways and within the detour", async () => {
     const { transit } = await load([feedZip(BUS_FEED)]);
     const everyPair = demand.map((_, pair) => pair % 7);

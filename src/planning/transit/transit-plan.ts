@@ -4,7 +4,7 @@ import type { Reporter } from "../../messages/reporter.ts";
 import { areaNetwork } from "../areas.ts";
 import { coverageCount, tripsOfPairs, twoWayPairs } from "../coverage.ts";
 import { type ChosenTrips, type Demand, pairIndex } from "../demand.ts";
-import { funnelOf } from "../funnel.ts";
+import { funnelOf, noticesOfFunnel } from "../funnel.ts";
 import type { Network } from "../network.ts";
 import { planRoutes } from "../plan.ts";
 import type { NamedRoute, Plan, PlanRequest } from "../plan-types.ts";
@@ -42,7 +42,8 @@ export async function planWithTransit(
   const [{ area }, { demand, durations, perHour }] = [request, trips];
   const network = areaNetwork(city, area);
   const withoutRide = unservedDemand(city, demand, area, transit);
-  const tripsWithRide = funnelOf(city, demand, area).planned - funnelOf(city, withoutRide, area).planned;
+  const funnelOfAll = funnelOf(city, demand, area);
+  const tripsWithRide = funnelOfAll.planned - funnelOf(city, withoutRide, area).planned;
   // Travel times still come from all trips, with or without a one-seat ride.
   const planned = unserved
     ? { demand: withoutRide, durations, perHour: perHour && unservedDemand(city, perHour, area, transit) }
@@ -53,6 +54,8 @@ export async function planWithTransit(
   return {
     ...plan,
     note: isAllServed ? "Every trip has a one-seat ride already." : plan.note,
+    // The warning gives a share of all the area's trips, also where the plan is only for the unserved.
+    notices: noticesOfFunnel(city, area, funnelOfAll),
     unserved,
     oneSeatTrips: unserved ? 0 : tripsWithRide,
     oneSeatTripsLeftOut: unserved ? tripsWithRide : 0,
