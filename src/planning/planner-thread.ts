@@ -2,7 +2,7 @@ import { getPriority, setPriority } from "node:os";
 import type { City } from "../cities/city.ts";
 import { threadReporter as reporter, serveThread } from "../concurrency/threads.ts";
 import type { ChosenTrips, Demand } from "./demand.ts";
-import { fewestVehicles, type StopCounts } from "./fleet/fewest-vehicles.ts";
+import { fewestVehicles, type ZoneMinuteCounts } from "./fleet/fewest-vehicles.ts";
 import { DEFAULT_ASSUMPTIONS } from "./options.ts";
 import { planRoutes } from "./plan.ts";
 import type { Plan, PlanRequest } from "./plan-types.ts";
@@ -50,7 +50,7 @@ const functions = {
   },
   planWithTransit: (city: City, trips: ChosenTrips, request: PlanRequest, transit: Transit, unserved: boolean) =>
     planWithTransit(city, trips, request, transit, { unserved, reporter }),
-  fewestVehicles: (city: City, hours: [pickups: StopCounts, freed: StopCounts][]) =>
+  fewestVehicles: (city: City, hours: [pickups: ZoneMinuteCounts, freed: ZoneMinuteCounts][]) =>
     hours.map((hour) => fewestVehicles(city, ...hour)),
   publishedPaths: (city: City, demand: Demand) =>
     city.plannedBoroughs

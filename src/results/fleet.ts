@@ -8,7 +8,7 @@ import { clockOf, HOUR_SECONDS } from "../cities/clock.ts";
 import { formatInstant } from "../engine/cubes/windows.ts";
 import { byCells, type DataTable } from "../files/text-tables.ts";
 import { count, counted } from "../messages/counts.ts";
-import { hasLinks } from "../planning/fleet/network.ts";
+import { hasLinks } from "../planning/fleet/reach.ts";
 import type { Results } from "./source.ts";
 import { spanOf } from "./spans.ts";
 

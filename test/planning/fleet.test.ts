@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
 import { graphOf } from "../../src/planning/areas.ts";
 import { fewestVehicles } from "../../src/planning/fleet/fewest-vehicles.ts";
-import { stopOf } from "../../src/planning/fleet/network.ts";
+import { zoneMinuteOf } from "../../src/planning/fleet/reach.ts";
 import { shortestMetres } from "./plain-checker.ts";
 
 const MINUTES = shortestMetres(
@@ -28,9 +28,9 @@ function vehiclesByMatching(trips) {
   return trips.filter((trip) => !match(trip, new Set())).length;
 }
 
-function countsOf(stops) {
-  const codes = [...new Set(stops)].sort((a, b) => a - b);
-  return { codes, counts: codes.map((code) => stops.filter((stop) => stop === code).length) };
+function countsOf(zoneMinutes) {
+  const codes = [...new Set(zoneMinutes)].sort((a, b) => a - b);
+  return { codes, counts: codes.map((code) => zoneMinutes.filter((one) => one === code).length) };
 }
 
 it("needs as many vehicles as a plain matching of trip to trip", () => {
@@ -41,8 +41,10 @@ it("needs as many vehicles as a plain matching of trip to trip", () => {
     const trips = drawn.flatMap((one) =>
       Array.from({ length: one.copies }, () => ({ ...one, end: one.start + one.minutes })),
     );
-    const pickups = countsOf(trips.map(({ from, start }) => stopOf(NEW_YORK, from, start)));
-    const freed = countsOf(trips.filter(({ end }) => end < 58).map(({ to, end }) => stopOf(NEW_YORK, to, end + 2)));
+    const pickups = countsOf(trips.map(({ from, start }) => zoneMinuteOf(NEW_YORK, from, start)));
+    const freed = countsOf(
+      trips.filter(({ end }) => end < 58).map(({ to, end }) => zoneMinuteOf(NEW_YORK, to, end + 2)),
+    );
     expect(fewestVehicles(NEW_YORK, pickups, freed)).toBe(vehiclesByMatching(trips));
   });
   fc.assert(property, { seed: 1, numRuns: 300 });

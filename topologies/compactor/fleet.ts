@@ -7,7 +7,7 @@ import type { Writer } from "../../src/engine/runtime/log.ts";
 import { Outbox } from "../../src/engine/runtime/outbox.ts";
 import type { Runtime, Supervision } from "../../src/engine/runtime/runtime.ts";
 import type { SpillingMap } from "../../src/engine/runtime/spilling-map.ts";
-import type { StopCounts } from "../../src/planning/fleet/fewest-vehicles.ts";
+import type { ZoneMinuteCounts } from "../../src/planning/fleet/fewest-vehicles.ts";
 import { createPlanner } from "../../src/planning/planner.ts";
 import type { Context } from "../context.ts";
 import { VEHICLE_PARTS } from "../cubes/fleet-cubes.ts";
@@ -36,11 +36,14 @@ export async function keepFleetCurrent(runtime: Runtime, writer: Writer, context
 
   async function solveNewest(): Promise<void> {
     const keys = [...changed].sort().slice(-HOURS_PER_COMMIT).reverse();
-    const stopsOf = (key: string, part: string): StopCounts => {
+    const partOf = (key: string, part: string): ZoneMinuteCounts => {
       const { codes = [], counts: numbers = [] } = counts.get(`${key}/${part}`) ?? {};
       return { codes: Int32Array.from(codes), counts: Float64Array.from(numbers) };
     };
-    const hours = keys.map((key): [StopCounts, StopCounts] => [stopsOf(key, "pickups"), stopsOf(key, "freed")]);
+    const hours = keys.map((key): [ZoneMinuteCounts, ZoneMinuteCounts] => [
+      partOf(key, "pickups"),
+      partOf(key, "freed"),
+    ]);
     const needed = await planner.call("fewestVehicles", context.city, hours);
     for (const [at, key] of keys.entries()) {
       outbox.emit(fleet, hourOf(counts, key, needed[at]!), { key });

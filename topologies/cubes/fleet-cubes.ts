@@ -6,7 +6,7 @@ import { DAY_SECONDS, HOUR_SECONDS } from "../../src/cities/clock.ts";
 import type { Cube } from "../../src/engine/cubes/cube.ts";
 import { dictionaryEncode } from "../../src/engine/cubes/dictionary-encoding.ts";
 import { formatInstant } from "../../src/engine/cubes/windows.ts";
-import { HOUR_MINUTES, stopOf } from "../../src/planning/fleet/network.ts";
+import { HOUR_MINUTES, zoneMinuteOf } from "../../src/planning/fleet/reach.ts";
 import { BLOCK_CAPACITY } from "../../src/trips/block.ts";
 import type { LocatedBlock } from "../../src/trips/located-block.ts";
 import { DIMENSIONS, type TripDimension } from "./dimensions.ts";
@@ -16,7 +16,7 @@ const TURNAROUND_MINUTES = 2;
 const QUARTER_SECONDS = 900;
 /** Only without cleaning can a trip last longer. With this limit, no sum outgrows what a long holds exactly. */
 const MAX_SECONDS = 366 * DAY_SECONDS;
-/** An hour's vehicles are shared among this many records, so that half a million fit. */
+/** An hour's vehicles are shared among this many records. Each takes about 9 bytes, so 900,000 fit in records of 512 kB. */
 export const VEHICLE_PARTS = 16;
 
 type Test = (trips: LocatedBlock, trip: number) => boolean;
@@ -75,7 +75,9 @@ export const pickupCube: Cube<LocatedBlock> = {
   where: where(isCounted),
   by: {
     ...by,
-    code: coder((trips, at) => stopOf(trips.city, trips.pickupPlace[at]!, Math.floor(pickupSecond(trips, at) / 60))),
+    code: coder((trips, at) =>
+      zoneMinuteOf(trips.city, trips.pickupPlace[at]!, Math.floor(pickupSecond(trips, at) / 60)),
+    ),
   },
   maxHeldKeys,
 };
@@ -88,7 +90,7 @@ export const freedCube: Cube<LocatedBlock> = {
   by: {
     ...by,
     code: coder((trips, at) =>
-      isFreedInTime(trips, at) ? stopOf(trips.city, trips.dropoffPlace[at]!, freeMinute(trips, at)) : 0,
+      isFreedInTime(trips, at) ? zoneMinuteOf(trips.city, trips.dropoffPlace[at]!, freeMinute(trips, at)) : 0,
     ),
   },
   maxHeldKeys,

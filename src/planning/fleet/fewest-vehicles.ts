@@ -1,20 +1,20 @@
 // The fewest vehicles for an hour's trips: the trips, less a maximum flow from freed vehicles to pickups.
 //
-// A stop is a zone at a minute. The flow grows along augmenting paths, from one stop of freed vehicles at a time. A
-// vehicle that can be in a zone by some minute can also wait there, so a search notes only its earliest minute in each zone.
+// A zone-minute is a zone at one minute of the hour. The flow grows along augmenting paths, from one zone-minute of freed
+// vehicles at a time. A vehicle that reaches a zone can wait there, so a search notes only its earliest minute in each zone.
 
 import type { City } from "../../cities/city.ts";
-import { HOUR_MINUTES, type Reach, reachesIn } from "./network.ts";
+import { HOUR_MINUTES, type Reach, reachesIn } from "./reach.ts";
 
-/** Ascending stops, as `stopOf` gives them, and how many there are at each. */
-export interface StopCounts {
+/** Ascending codes from `zoneMinuteOf`, and how many pickups or freed vehicles each has. */
+export interface ZoneMinuteCounts {
   codes: ArrayLike<number>;
   counts: ArrayLike<number>;
 }
 
 const NONE = -1;
 
-export function fewestVehicles(city: City, pickups: StopCounts, freed: StopCounts): number {
+export function fewestVehicles(city: City, pickups: ZoneMinuteCounts, freed: ZoneMinuteCounts): number {
   const flow = new Flow(city.zones.length + 1, reachesIn(city), pickups);
   // The latest vehicles have the least choice, so they go first, and few later searches must move them.
   for (let at = freed.codes.length - 1; at >= 0; at--) flow.send(freed.codes[at]!, freed.counts[at]!);
@@ -28,7 +28,7 @@ class Flow {
   /** By place, the last minute with an unmet pickup. */
   private readonly lastUnmet: Int32Array;
 
-  // A move is some vehicles that go from the stop where they are freed to a pickup. The moves to one stop form a list.
+  // A move is some vehicles that go from where they are freed to a pickup. The moves to one zone-minute form a list.
   private readonly firstMoveTo: Int32Array;
   private readonly moves: { from: number; to: number; vehicles: number; next: number }[] = [];
 
@@ -36,13 +36,16 @@ class Flow {
   private readonly reached: Int32Array;
   /** The same for the searches that failed. Nothing that they reached can ever lead to an unmet pickup. */
   private readonly exhausted: Int32Array;
-  /** The search's queue: stops of freed vehicles, each with the move that it would give up, and the step that would take that over. */
-  private readonly steps = { stops: [] as number[], moves: [] as number[], parents: [] as number[], count: 0 };
+  /**
+   * The search's queue. Each step has the zone-minute of some freed vehicles, the move that they would give up, and the
+   * parent step that would take that move over.
+   */
+  private readonly steps = { zoneMinutes: [] as number[], moves: [] as number[], parents: [] as number[], count: 0 };
 
   constructor(
     private readonly width: number,
     private readonly reachOf: (place: number) => Reach,
-    { codes, counts }: StopCounts,
+    { codes, counts }: ZoneMinuteCounts,
   ) {
     this.unmetAt = new Float64Array(width * HOUR_MINUTES);
     this.firstMoveTo = new Int32Array(width * HOUR_MINUTES).fill(NONE);
@@ -60,8 +63,8 @@ class Flow {
     for (let left = vehicles; left > 0 && !this.isWithin(from, this.exhausted); ) left -= this.augment(from, left);
   }
 
-  private isWithin(stop: number, earliest: Int32Array): boolean {
-    return stop >= earliest[stop % this.width]! * this.width;
+  private isWithin(zoneMinute: number, earliest: Int32Array): boolean {
+    return zoneMinute >= earliest[zoneMinute % this.width]! * this.width;
   }
 
   /** Finds one path to an unmet pickup, and gives the vehicles that took it. */
@@ -71,28 +74,28 @@ class Flow {
     steps.count = 0;
     this.enqueue(from, NONE, NONE);
     for (let step = 0; step < steps.count; step++) {
-      const stop = steps.stops[step]!;
-      if (this.isWithin(stop, reached)) continue;
-      const pickup = this.unmetWithinReach(stop);
+      const zoneMinute = steps.zoneMinutes[step]!;
+      if (this.isWithin(zoneMinute, reached)) continue;
+      const pickup = this.unmetWithinReach(zoneMinute);
       if (pickup !== NONE) return this.shift(step, pickup, most);
-      this.enqueueRivals(step, stop);
+      this.enqueueRivals(step, zoneMinute);
     }
     this.exhausted.set(reached);
     return 0;
   }
 
-  private enqueue(stop: number, move: number, parent: number): void {
+  private enqueue(zoneMinute: number, move: number, parent: number): void {
     const { steps } = this;
-    steps.stops[steps.count] = stop;
+    steps.zoneMinutes[steps.count] = zoneMinute;
     steps.moves[steps.count] = move;
     steps.parents[steps.count++] = parent;
   }
 
   /** The first unmet pickup in the nearest zone that has one. That leaves the later ones, which more vehicles can reach. */
-  private unmetWithinReach(stop: number): number {
+  private unmetWithinReach(zoneMinute: number): number {
     const { width, lastUnmet, unmetAt } = this;
-    const { places, minutes } = this.reachOf(stop % width);
-    const start = Math.floor(stop / width);
+    const { places, minutes } = this.reachOf(zoneMinute % width);
+    const start = Math.floor(zoneMinute / width);
     for (let at = 0; at < places.length && start + minutes[at]! < HOUR_MINUTES; at++) {
       if (lastUnmet[places[at]!]! < start + minutes[at]!) continue;
       let pickup = (start + minutes[at]!) * width + places[at]!;
@@ -103,10 +106,10 @@ class Flow {
   }
 
   /** Queues the vehicles that now take the pickups which this step is the first to reach. */
-  private enqueueRivals(step: number, stop: number): void {
+  private enqueueRivals(step: number, zoneMinute: number): void {
     const { width, reached, firstMoveTo, moves } = this;
-    const { places, minutes } = this.reachOf(stop % width);
-    const start = Math.floor(stop / width);
+    const { places, minutes } = this.reachOf(zoneMinute % width);
+    const start = Math.floor(zoneMinute / width);
     for (let at = 0; at < places.length && start + minutes[at]! < HOUR_MINUTES; at++) {
       const place = places[at]!;
       const arrival = start + minutes[at]!;
@@ -125,11 +128,11 @@ class Flow {
     for (let step = lastStep; step > 0; step = steps.parents[step]!)
       vehicles = Math.min(vehicles, moves[steps.moves[step]!]!.vehicles);
 
-    this.addMove(steps.stops[lastStep]!, pickup, vehicles);
+    this.addMove(steps.zoneMinutes[lastStep]!, pickup, vehicles);
     for (let step = lastStep; step > 0; step = steps.parents[step]!) {
       const givenUp = moves[steps.moves[step]!]!;
       givenUp.vehicles -= vehicles;
-      this.addMove(steps.stops[steps.parents[step]!]!, givenUp.to, vehicles);
+      this.addMove(steps.zoneMinutes[steps.parents[step]!]!, givenUp.to, vehicles);
     }
     unmetAt[pickup]! -= vehicles;
     this.unmetTrips -= vehicles;

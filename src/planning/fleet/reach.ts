@@ -8,7 +8,7 @@ export const HOUR_MINUTES = 60;
 const METRES_PER_MINUTE = 250;
 
 /** A zone's place and a minute of the hour, as one number. Stored counts use it. */
-export const stopOf = (city: City, place: number, minute: number) => minute * (city.zones.length + 1) + place;
+export const zoneMinuteOf = (city: City, place: number, minute: number) => minute * (city.zones.length + 1) + place;
 
 /** The places that are less than an hour from one, the nearest first. It is the first of them. */
 export interface Reach {
