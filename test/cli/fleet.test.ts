@@ -102,3 +102,14 @@ it("is named where trips have no ids, and leaves an aggregate its name", async (
   const { code, stderr } = await command(["run", "--aggregate", module, "--fleet", ...data]);
   expect([code, stderr]).toEqual([2, expect.stringContaining("both --fleet and an aggregate named fleet")]);
 });
+
+it("solves an hour with a pickup in each of 1,000 zones at every minute, which makes the largest records", async () => {
+  const clockAt = (minute) => new Date(Date.UTC(2024, 4, 6, 8, minute)).toISOString().slice(11, 19);
+  const zones = numbered(1000);
+  const trips = Array.from({ length: 60 }, (_, minute) =>
+    zones.map(({ id }) => [clockAt(minute), clockAt(minute + 8), `${id},${id},`]),
+  ).flat();
+  const { files } = await exportOf(...cityOf(trips, squares(zones, { width: 40 })), "--fleet");
+  // A vehicle is free 10 minutes after its pickup, so each zone needs 10.
+  expect(rowsIn(files, "fleet.csv")).toEqual(["2024-05-06T06:00:00Z,cab,60000,28800000,10000,"]);
+});
