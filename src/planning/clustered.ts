@@ -1,6 +1,5 @@
-import { greedyRoutes } from "./coverage.ts";
+import { countedRoutes, greedyPaths } from "./coverage.ts";
 import { pairIndex } from "./demand.ts";
-import { lengthAlong } from "./graph.ts";
 import type { Method } from "./method.ts";
 import { rankTravelled } from "./ranked-paths.ts";
 
@@ -15,10 +14,8 @@ interface Cluster {
 /** Gathers the travelled paths that repeat one another, makes one route of each group, and takes those that add most. */
 export const clustered: Method = (demand, network, { k, minStops, overlap }) => {
   const ranked = Array.from(rankTravelled(network.paths, demand, { minStops }), (path) => path.zones);
-  const paths = clustersOf(ranked, overlap)
-    .map(extendedLeader)
-    .map((zones) => ({ zones, metres: lengthAlong(zones, network.graph) }));
-  return { routes: greedyRoutes(paths, demand, k) };
+  const paths = clustersOf(ranked, overlap).map((cluster) => ({ zones: extendedLeader(cluster) }));
+  return { routes: countedRoutes(greedyPaths(paths, demand, k), demand, network) };
 };
 
 /**

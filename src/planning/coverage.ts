@@ -2,7 +2,9 @@ import { type Demand, pairIndex } from "./demand.ts";
 import { lengthAlong, linkWeight } from "./graph.ts";
 import type { Route } from "./method.ts";
 import type { Network } from "./network.ts";
-import type { Path } from "./shortest-paths.ts";
+
+/** A route before its trips are counted. */
+export type Course = Pick<Route, "zones" | "headwayMinutes">;
 
 /** A path covers a trip whose two zones it visits in order. */
 export function coverageCount(zones: readonly number[], demand: Demand): number {
@@ -13,16 +15,6 @@ export function coverageCount(zones: readonly number[], demand: Demand): number 
   return trips;
 }
 
-/** Paths as one-way routes, in the order given. A trip is added by the first route that covers it, and by no other. */
-export function oneWayRoutes(paths: readonly Path[], demand: Demand): Route[] {
-  const uncovered = demand.slice();
-  return paths.map(({ zones, metres }) => {
-    const addedTrips = coverageCount(zones, uncovered);
-    removeCovered(zones, uncovered);
-    return { zones, metres, coverageCount: coverageCount(zones, demand), addedTrips };
-  });
-}
-
 function removeCovered(zones: readonly number[], demand: Demand): void {
   for (let on = 0; on < zones.length; on++) {
     for (let off = on + 1; off < zones.length; off++) demand[pairIndex(zones[on]!, zones[off]!)] = 0;
@@ -30,16 +22,16 @@ function removeCovered(zones: readonly number[], demand: Demand): void {
 }
 
 /**
- * Picks up to k paths, each the one that adds most trips to those before it. A tie goes to the first. It stops early
+ * Picks up to k one-way paths, each the one that adds most trips to those before it. A tie goes to the first. It stops early
  * when no path adds a trip.
  */
-export function greedyRoutes(paths: readonly Path[], demand: Demand, k: number): Route[] {
+export function greedyPaths(paths: readonly Course[], demand: Demand, k: number): Course[] {
   const uncovered = demand.slice();
   // Lazy greedy: a path's gain can only fall, so a path whose last gain cannot win is not counted again.
   const lastCounts = paths.map(() => Infinity);
-  const chosen: Path[] = [];
+  const chosen: Course[] = [];
   while (chosen.length < k) {
-    let best: Path | undefined;
+    let best: Course | undefined;
     let mostTrips = 0;
     paths.forEach((path, at) => {
       if (lastCounts[at]! <= mostTrips) return;
@@ -51,7 +43,7 @@ export function greedyRoutes(paths: readonly Path[], demand: Demand, k: number):
     chosen.push(best);
     removeCovered(best.zones, uncovered);
   }
-  return oneWayRoutes(chosen, demand);
+  return chosen;
 }
 
 /** A two-way line covers a trip between two of its stops if the ride is at most `detour` times the shortest path. */
@@ -77,24 +69,32 @@ export function coveredPairs(zones: readonly number[], network: Network, detour:
   return zones.flatMap((from, on) => zones.slice(on + 1).map((to) => pairIndex(from, to)));
 }
 
-/** A route before its trips are counted. */
-export type Course = Pick<Route, "zones" | "headwayMinutes">;
+/** Courses as routes, in the order given. A trip is added by the first route that covers it, and by no other. */
+export function countedRoutes(courses: readonly Course[], demand: Demand, network: Network, detour?: number): Route[] {
+  const uncovered = demand.slice();
+  return courses.map((course) => {
+    const pairs = coveredPairs(course.zones, network, detour);
+    const addedTrips = tripsOfPairs(pairs, uncovered);
+    for (const pair of pairs) uncovered[pair] = 0;
+    const metres = lengthAlong(course.zones, network.graph);
+    return { ...course, metres, coverageCount: tripsOfPairs(pairs, demand), addedTrips };
+  });
+}
 
-/** Courses as routes: in the order given, or with each next one the course that adds most. */
-export function countedRoutes(
+/** All the courses as routes, with each next one the course that adds most. */
+export function routesBestFirst(
   courses: readonly Course[],
   demand: Demand,
   network: Network,
-  { detour, order }: { detour: number | undefined; order: "given" | "best first" },
+  detour?: number,
 ): Route[] {
   const uncovered = demand.slice();
   const waiting = courses.map((course) => ({ course, pairs: coveredPairs(course.zones, network, detour) }));
-  return courses.map(() => {
+  const ordered = courses.map(() => {
     const gains = waiting.map(({ pairs }) => tripsOfPairs(pairs, uncovered));
-    const next = order === "given" ? 0 : gains.indexOf(Math.max(...gains));
-    const { course, pairs } = waiting.splice(next, 1)[0]!;
+    const { course, pairs } = waiting.splice(gains.indexOf(Math.max(...gains)), 1)[0]!;
     for (const pair of pairs) uncovered[pair] = 0;
-    const metres = lengthAlong(course.zones, network.graph);
-    return { ...course, metres, coverageCount: tripsOfPairs(pairs, demand), addedTrips: gains[next]! };
+    return course;
   });
+  return countedRoutes(ordered, demand, network, detour);
 }

@@ -1,7 +1,7 @@
 // From lines that were found or given to a plan's routes.
 
 import { counted } from "../messages/counts.ts";
-import { type Course, countedRoutes } from "./coverage.ts";
+import { type Course, countedRoutes, routesBestFirst } from "./coverage.ts";
 import { bestHeadways, leastVehiclesFor, type Travel } from "./headways.ts";
 import { type Trimming, withoutIdleEnds } from "./idle-ends.ts";
 import type { Choice, Route } from "./method.ts";
@@ -25,7 +25,7 @@ export function finishedRoutes(found: Route[], trimming: Trimming, budget: Budge
   for (let cut = withoutIdleEnds(courses, trimming); cut !== courses; cut = withoutIdleEnds(courses, trimming))
     courses = withBestHeadways(cut, trimming, budget);
   const { demand, network, detour } = trimming;
-  return courses === found ? found : countedRoutes(courses, demand, network, { detour, order: "best first" });
+  return courses === found ? found : routesBestFirst(courses, demand, network, detour);
 }
 
 /** A user's own lines keep their stops and their order. */
@@ -40,5 +40,5 @@ export function scoreLines(lines: number[][], travel: Travel, detour: number, bu
     travel,
     budget,
   );
-  return { routes: countedRoutes(courses, travel.demand, travel.network, { detour, order: "given" }) };
+  return { routes: countedRoutes(courses, travel.demand, travel.network, detour) };
 }

@@ -1,6 +1,5 @@
-import { coverageCount, greedyRoutes } from "./coverage.ts";
+import { countedRoutes, coverageCount, greedyPaths } from "./coverage.ts";
 import type { Demand } from "./demand.ts";
-import { lengthAlong } from "./graph.ts";
 import type { Method } from "./method.ts";
 import { boundsOf } from "./optimal/bounds.ts";
 import { type Candidate, type Cover, coverOf, type Solution, tripsCoveredBy } from "./optimal/cover.ts";
@@ -17,13 +16,12 @@ export const optimal: Method = async (demand, network, { k, minStops }) => {
   const cover = coverOf(longEnough, demand);
   const candidateOf = new Map(cover.candidates.map((candidate) => [candidate.path.zones, candidate]));
   const candidatePaths = cover.candidates.map(({ path }) => path);
-  const greedy = greedyRoutes(candidatePaths, demand, k).map(({ zones }) => candidateOf.get(zones)!);
+  const greedy = greedyPaths(candidatePaths, demand, k).map(({ zones }) => candidateOf.get(zones)!);
   const { chosen, most } = await bestChoice(cover, k, greedy);
-  const paths = chosen
-    .map(({ path }) => withoutIdleEnds(path.zones, demand, minStops))
-    .map((zones) => ({ zones, metres: lengthAlong(zones, network.graph) }));
+  const paths = chosen.map(({ path }) => ({ zones: withoutIdleEnds(path.zones, demand, minStops) }));
+  const routes = countedRoutes(greedyPaths(paths, demand, k), demand, network);
   const covered = tripsCoveredBy(chosen, cover.trips);
-  return { routes: greedyRoutes(paths, demand, k), gap: most > covered ? (most - covered) / covered : 0 };
+  return { routes, gap: most > covered ? (most - covered) / covered : 0 };
 };
 
 /** The solver sees only the paths that could be in a better choice than the best one known. */

@@ -1,6 +1,6 @@
 import { counted } from "../messages/counts.ts";
 import type { Reporter } from "../messages/reporter.ts";
-import { type Course, countedRoutes } from "./coverage.ts";
+import { type Course, routesBestFirst } from "./coverage.ts";
 import { zoneCutOff } from "./graph.ts";
 import type { Method } from "./method.ts";
 import { anneal, trimIdleEnds } from "./network-search/anneal.ts";
@@ -49,9 +49,7 @@ export const quickestNetwork: Method = (demand, network, options, { times, repor
     (stops[0]! < stops.at(-1)! ? stops : stops.toReversed()).map((stop) => zones[stop]!);
   const leavesOut = (found: readonly Stops[]) =>
     !allowsWalking && zoneCutOff(found.map(inZones), network.graph) !== undefined;
-  const choiceOf = (courses: Course[]) => ({
-    routes: countedRoutes(courses, demand, network, { detour, order: "best first" }),
-  });
+  const choiceOf = (courses: Course[]) => ({ routes: routesBestFirst(courses, demand, network, detour) });
 
   if (budget) {
     const [least, given] = [

@@ -10,7 +10,8 @@ import { csv, decimal } from "../files/text-tables.ts";
 import type { Files } from "../files/write.ts";
 import { count, counted } from "../messages/counts.ts";
 import { InputError } from "../messages/errors.ts";
-import { oneWayRoutes } from "../planning/coverage.ts";
+import { areaNetwork } from "../planning/areas.ts";
+import { countedRoutes } from "../planning/coverage.ts";
 import { type ChosenTrips, pairIndexOfZones } from "../planning/demand.ts";
 import type { NamedRoute, Plan } from "../planning/plan-types.ts";
 import { whyTooLarge } from "../planning/sizes.ts";
@@ -100,8 +101,9 @@ export async function compareMonths(
       planOptimal(chosen, JSON.stringify([figures.months, service, figures.trips])),
     ),
   );
-  const paths = old!.routes.map(({ zones, metres }) => ({ zones: zones.map((id) => placeOfZone(city, id)!), metres }));
-  const stillCovered = oneWayRoutes(paths, after.chosen.demand).reduce((sum, { addedTrips }) => sum + addedTrips, 0);
+  const paths = old!.routes.map(({ zones }) => ({ zones: zones.map((id) => placeOfZone(city, id)!) }));
+  const recounted = countedRoutes(paths, after.chosen.demand, areaNetwork(city, old!.area));
+  const stillCovered = recounted.reduce((sum, { addedTrips }) => sum + addedTrips, 0);
   const shareOf = (trips: number, { plannedTrips }: Plan) =>
     plannedTrips > 0 && !tooLarge ? trips / plannedTrips : null;
   return {

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
 import { areaNetwork, areaSlug } from "../../src/planning/areas.ts";
-import { greedyRoutes } from "../../src/planning/coverage.ts";
+import { countedRoutes, greedyPaths } from "../../src/planning/coverage.ts";
 import { emptyDemand, pairIndex } from "../../src/planning/demand.ts";
 import { funnelOf } from "../../src/planning/funnel.ts";
 import { planRoutes } from "../../src/planning/plan.ts";
@@ -78,7 +78,8 @@ describeWithData("the yellow trips of June 2017", () => {
     const paths = [...areaNetwork(NEW_YORK, "city").paths].filter(
       ({ zones }) => zones.length >= plan.options.minStops!,
     );
-    const greedyTrips = greedyRoutes(paths, demand, 100).reduce((trips, route) => trips + route.addedTrips, 0);
+    const greedy = countedRoutes(greedyPaths(paths, demand, 100), demand, areaNetwork(NEW_YORK, "city"));
+    const greedyTrips = greedy.reduce((trips, route) => trips + route.addedTrips, 0);
     expect(plan.coveredTrips).toBeGreaterThan(greedyTrips);
   });
 });
