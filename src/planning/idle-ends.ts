@@ -1,4 +1,5 @@
-// Cuts the end stops and the routes that change no trip's coverage or journey.
+// Cuts the end stops and the routes that change no trip's coverage or journey. This is the last step of a city's
+// plan. Some methods first cut their own routes, by the one measure that they search for.
 
 import { type Course, coveredPairs } from "./coverage.ts";
 import { pairIndex } from "./demand.ts";

@@ -67,9 +67,9 @@ function listRoutes(problem: Problem, lines: readonly Line[]): Route[] {
     const line = [...waiting].reduce((a, b) => (listed.gainOf(b) > listed.gainOf(a) ? b : a));
     const addedTrips = listed.gainOf(line);
     if (addedTrips === 0) break;
-    trimIdleEnd(line, listed);
+    cutLastStops(line, listed);
     line.reverse();
-    trimIdleEnd(line, listed);
+    cutLastStops(line, listed);
     if (line.stops[0]! > line.stops[line.length - 1]!) line.reverse();
     const zones = line.toArray().map((stop) => problem.zones[stop]!);
     routes.push({ zones, metres: listed.measure(line), coverageCount: empty.gainOf(line), addedTrips });
@@ -80,7 +80,7 @@ function listRoutes(problem: Problem, lines: readonly Line[]): Route[] {
 }
 
 /** Drops the last stops while that loses no trip. The line must add at least one trip, or the loop never ends. */
-function trimIdleEnd(line: Line, coverage: CoverageTable): void {
+function cutLastStops(line: Line, coverage: CoverageTable): void {
   const gain = coverage.gainOf(line);
   while (coverage.gainOf(line) === gain) line.length--;
   line.length++;

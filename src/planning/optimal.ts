@@ -18,7 +18,7 @@ export const optimal: Method = async (demand, network, { k, minStops }) => {
   const candidatePaths = cover.candidates.map(({ path }) => path);
   const greedy = greedyPaths(candidatePaths, demand, k).map(({ zones }) => candidateOf.get(zones)!);
   const { chosen, most } = await bestChoice(cover, k, greedy);
-  const paths = chosen.map(({ path }) => ({ zones: withoutIdleEnds(path.zones, demand, minStops) }));
+  const paths = chosen.map(({ path }) => ({ zones: trimmedByCoverage(path.zones, demand, minStops) }));
   const routes = countedRoutes(greedyPaths(paths, demand, k), demand, network);
   const covered = tripsCoveredBy(chosen, cover.trips);
   return { routes, gap: most > covered ? (most - covered) / covered : 0 };
@@ -52,10 +52,13 @@ async function bestChoice(cover: Cover, k: number, greedy: Candidate[]): Promise
   return { chosen: solved.chosen, most: Math.min(open[0]!.most, Math.max(solved.most, mostWithAnother)) };
 }
 
-/** The search prefers long paths, but a route should not run on to where nobody gets on or off. */
-function withoutIdleEnds(zones: number[], demand: Demand, minStops: number): number[] {
+/**
+ * The search prefers long paths, so this cuts the end stops that add nothing to what the path covers alone. Unlike
+ * `idle-ends.ts`, it also cuts a stop that riders would change at.
+ */
+function trimmedByCoverage(zones: number[], demand: Demand, minStops: number): number[] {
   if (zones.length <= minStops) return [...zones];
   const trips = coverageCount(zones, demand);
   const shorter = [zones.slice(1), zones.slice(0, -1)].find((part) => coverageCount(part, demand) === trips);
-  return shorter ? withoutIdleEnds(shorter, demand, minStops) : [...zones];
+  return shorter ? trimmedByCoverage(shorter, demand, minStops) : [...zones];
 }

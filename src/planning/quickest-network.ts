@@ -3,7 +3,7 @@ import type { Reporter } from "../messages/reporter.ts";
 import { type Course, routesBestFirst } from "./coverage.ts";
 import { zoneCutOff } from "./graph.ts";
 import type { Method } from "./method.ts";
-import { anneal, trimIdleEnds } from "./network-search/anneal.ts";
+import { anneal, trimmedByJourneys } from "./network-search/anneal.ts";
 import { annealWithin } from "./network-search/budget-anneal.ts";
 import { type Problem, problemOf } from "./network-search/problem.ts";
 import type { Stops } from "./network-search/rides.ts";
@@ -79,7 +79,7 @@ export const quickestNetwork: Method = (demand, network, options, { times, repor
       `The search found no way for ${tooFew} to join all ${size} nodes: raise --k, --max-stops or --effort.`,
     );
 
-  const { trimmed, idleLines } = trimIdleEnds(strict, found, minStops);
+  const { trimmed, idleLines } = trimmedByJourneys(strict, found, minStops);
   if (idleLines > 0 && !allowsWalking)
     reporter.warn(
       `${k - idleLines} of the network's ${k} lines would give the same journeys: a lower --k saves vehicles.`,

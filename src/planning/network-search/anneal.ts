@@ -89,10 +89,10 @@ function drawStart(journeys: JourneyTable, moves: Moves, draws: number): boolean
 }
 
 /**
- * For a graph without walking, whose plan keeps all its lines. Trims the end stops that make no journey quicker, since
- * each would cost vehicles. `idleLines` counts the lines that could be removed without making any journey slower.
+ * Cuts the end stops that make no journey quicker, since each would cost vehicles. Unlike `idle-ends.ts`, it ignores
+ * coverage and keeps every line, as a plan for `--links` must. `idleLines` counts the lines that no journey needs.
  */
-export function trimIdleEnds(problem: Problem, lines: readonly Stops[], minStops: number) {
+export function trimmedByJourneys(problem: Problem, lines: readonly Stops[], minStops: number) {
   const journeys = new JourneyTable(problem, lines.length);
   for (const [index, line] of lines.entries()) journeys.tryMove([index], [withoutWait(line)], Infinity);
   for (const index of lines.keys()) {
