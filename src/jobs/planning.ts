@@ -13,7 +13,7 @@ import { readLines } from "../planning/lines-file.ts";
 import { readLinkDemand, readLinks } from "../planning/links-file.ts";
 import { planOnLinks } from "../planning/links-plan.ts";
 import type { OptionName, PlanMethod } from "../planning/options.ts";
-import { checkedPlans, planRoutes } from "../planning/plan.ts";
+import { assertLinesFit, bestForEachBudget, planRoutes } from "../planning/plan.ts";
 import type { Plan, PlanRequest } from "../planning/plan-types.ts";
 import { createPlanner, planInThread } from "../planning/planner.ts";
 import { assertPlannable } from "../planning/sizes.ts";
@@ -42,8 +42,11 @@ const eachWithBudgets = (methods: PlanMethod[], budgets: (number | undefined)[] 
   methods.flatMap((method) => budgets.map((vehicles) => ({ method, vehicles })));
 
 /** A comparison of methods shows each plan as it is. */
-const settled = <Some extends Omit<Plan, "routes">>(plans: Some[], methods: PlanMethod[]) =>
-  methods.length > 1 ? plans : checkedPlans(plans);
+function plansToShow<Some extends Omit<Plan, "routes">>(plans: Some[], methods: PlanMethod[]): Some[] {
+  if (methods.length > 1) return plans;
+  assertLinesFit(plans);
+  return bestForEachBudget(plans);
+}
 
 /** Gives the plans, and in `chosen` the filters that chose their trips, for the heading. */
 export async function planForCity(
@@ -95,7 +98,7 @@ export async function planForCity(
     return plans.map((plan) => Object.assign({ area, method: plan.method }, scope, plan));
   }
 
-  const plans = settled(await planBy(methods), methods);
+  const plans = plansToShow(await planBy(methods), methods);
   if (options.kmh !== undefined && plans.some(({ assumptions }) => assumptions && !assumptions.kmh))
     reporter.warn("--kmh has no effect, since these trips have durations of their own.");
   if (out) {
@@ -120,7 +123,7 @@ export async function planForLinks({ methods, options, vehicles, out, ...paths }
   const lines =
     paths.lines === undefined ? undefined : linesOnLinks(links, await readLines(paths.lines), reporter.warn);
   const planBy = (one: Omit<PlanRequest, "area">) => planOnLinks(links, trips, { lines, ...options, ...one }, reporter);
-  const plans = settled(await Promise.all(eachWithBudgets(methods, vehicles).map(planBy)), methods);
+  const plans = plansToShow(await Promise.all(eachWithBudgets(methods, vehicles).map(planBy)), methods);
   if (out)
     await writeFiles(out, Object.fromEntries(plans.map((plan) => [`routes/links/${plan.method}.json`, json(plan)])));
   return { plans, chosen: [] };

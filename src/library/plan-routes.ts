@@ -8,7 +8,7 @@ import { emptyDemand, overHours, pairIndexOfZones } from "../planning/demand.ts"
 import { linesInArea } from "../planning/given-lines.ts";
 import { parseLines } from "../planning/lines-file.ts";
 import { assertTakesBudget, checkedOption, defaultMethodFor, METHOD_NAMES, parseBudgets } from "../planning/options.ts";
-import { checkedPlans } from "../planning/plan.ts";
+import { assertLinesFit, bestForEachBudget } from "../planning/plan.ts";
 import type { Plan, PlanRequest } from "../planning/plan-types.ts";
 import { createPlanner } from "../planning/planner.ts";
 import { assertPlannable } from "../planning/sizes.ts";
@@ -61,15 +61,11 @@ export async function planRoutes(
     demand[pairIndexOfZones(city, { pickupZone, dropoffZone })]! += trips;
   }
   const planner = createPlanner();
+  const chosen = overHours({ demand }, hours);
   const planFor = (budget: number | undefined) =>
-    planner.call("planRoutes", city, overHours({ demand }, hours), {
-      ...options,
-      area,
-      method,
-      lines,
-      vehicles: budget,
-    });
-  const found = checkedPlans(await Promise.all(budgets.map(planFor)).finally(() => planner.stop()));
-  const plans = found.map((plan) => ({ ...plan, notices: [...plan.notices, ...notices] }));
+    planner.call("planRoutes", city, chosen, { ...options, area, method, lines, vehicles: budget });
+  const found = await Promise.all(budgets.map(planFor)).finally(() => planner.stop());
+  assertLinesFit(found);
+  const plans = bestForEachBudget(found).map((plan) => ({ ...plan, notices: [...plan.notices, ...notices] }));
   return Array.isArray(vehicles) ? plans : plans[0]!;
 }

@@ -20,8 +20,8 @@ const FILE_TIME = new Date(2000, 0, 1);
 const PLACEHOLDER_URL = "https://example.org/";
 
 /**
- * Each route gets one trip for each direction, which `frequencies.txt` repeats. The plan must have headways, and the city
- * must have passed `withCanonicalZone`.
+ * Each route gets one trip for each direction, which `frequencies.txt` repeats. The plan must have headways.
+ * The city must have passed `withCanonicalZone`. That is left to callers, since the dashboard runs this without `tzdata`.
  */
 export function planGtfs(city: City, plan: Plan, daypart: Daypart | undefined): Uint8Array {
   const service = daypart ?? "always";

@@ -107,13 +107,14 @@ export async function planOn(
   return withFigures(plan, timedNetwork, trips, assumptions);
 }
 
-/**
- * For one method's plans, of one budget or several. Throws where no lines fit the limits. Where the search has done
- * better with a smaller budget, that plan stands for the larger one too.
- */
-export function checkedPlans<Some extends Omit<Plan, "routes">>(plans: Some[]): Some[] {
+/** Throws where the limits left no lines. Call it where one method was asked for: a comparison shows the note instead. */
+export function assertLinesFit(plans: Omit<Plan, "routes">[]): void {
   for (const { method, note, plannedTrips } of plans)
     if (note && (method === "given" || (method === "network" && plannedTrips > 0))) throw new InputError(note);
+}
+
+/** For one method's plans. Where the search did better with a smaller budget, that plan stands for the larger one too. */
+export function bestForEachBudget<Some extends Omit<Plan, "routes">>(plans: Some[]): Some[] {
   const minutesOf = ({ journeys }: Some) => journeys?.meanMinutesWithWaits ?? Infinity;
   return plans.map((plan) => {
     const affordable = plans.filter(({ options }) => options.vehicles! <= plan.options.vehicles!);
@@ -122,7 +123,10 @@ export function checkedPlans<Some extends Omit<Plan, "routes">>(plans: Some[]): 
   });
 }
 
-/** All the trips that a plan has seen, planned or not. Counts only grow, so this also tells how current it is. */
+/**
+ * All the trips that a plan has seen, planned or not. This tells whether a published plan is current, but only because
+ * the compactor withdraws those that a removal or a correction has outdated.
+ */
 export function tripsSeenBy({ funnel }: Plan): number {
   return Object.values(funnel).reduce((sum, trips) => sum + trips);
 }

@@ -12,7 +12,7 @@ import {
   type PlanMethod,
   parseBudgets,
 } from "../planning/options.ts";
-import { checkedPlans } from "../planning/plan.ts";
+import { assertLinesFit, bestForEachBudget } from "../planning/plan.ts";
 import type { Plan, PlanRequest } from "../planning/plan-types.ts";
 import { type Api, asDownload, described, disconnectSignal, HttpError, statedSpan } from "./api.ts";
 import type { LiveResults } from "./live-results.ts";
@@ -46,9 +46,10 @@ export function addPlanEndpoints(api: Api, live: LiveResults, plans: Plans): voi
   }
 
   function inFormat<Stated extends Plan>(found: Stated[], { format, daypart }: ScoringQuery, reply: FastifyReply) {
-    const checked = checkedPlans(found);
-    if (checked.length > 1) return { plans: checked };
-    const plan = checked[0]!;
+    assertLinesFit(found);
+    const best = bestForEachBudget(found);
+    if (best.length > 1) return { plans: best };
+    const plan = best[0]!;
     if (format === "json") return plan;
     const name = `${areaSlug(city, plan.area)}-${plan.method}`;
     if (format === "geojson")

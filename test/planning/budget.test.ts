@@ -6,7 +6,7 @@ import { planRoutes as planInLibrary } from "../../src/index.ts";
 import { areaNetwork } from "../../src/planning/areas.ts";
 import { coveredPairs } from "../../src/planning/coverage.ts";
 import { DEFAULT_ASSUMPTIONS } from "../../src/planning/options.ts";
-import { checkedPlans, planRoutes } from "../../src/planning/plan.ts";
+import { bestForEachBudget, planRoutes } from "../../src/planning/plan.ts";
 import { travelTimesOf } from "../../src/planning/travel-times.ts";
 import { inventCity, numbered, squares } from "../cities/invented.ts";
 import { command } from "../support/in-process.ts";
@@ -68,7 +68,7 @@ describe("a budget", () => {
       vehicles,
       journeys: { meanMinutesWithWaits },
     });
-    expect(checkedPlans([planOf(41, 21), planOf(40, 20), planOf(80, 19)])).toEqual([
+    expect(bestForEachBudget([planOf(41, 21), planOf(40, 20), planOf(80, 19)])).toEqual([
       { ...planOf(40, 20), options: { vehicles: 41 } },
       planOf(40, 20),
       planOf(80, 19),
