@@ -2,7 +2,9 @@
 
 import { type City, WHOLE_CITY } from "../cities/city.ts";
 import { areasOf } from "./areas.ts";
-import { LOW_EFFORT, type MethodName } from "./options.ts";
+import type { Demand } from "./demand.ts";
+import { plannedTripsOf } from "./funnel.ts";
+import type { MethodName } from "./options.ts";
 import { tripsSeenBy } from "./plan.ts";
 import type { Plan, PlanRequest } from "./plan-types.ts";
 
@@ -25,14 +27,10 @@ export function quickRequests(city: City, isOnlyForSummary = false): PlanRequest
   return areasOf(city).flatMap((area) => QUICK_METHODS.map((method) => ({ area, method })));
 }
 
-export function slowRequest(method: MethodName, area: string): PlanRequest {
-  return { area, method, effort: LOW_EFFORT };
-}
-
 /** The whole city where that is the default, and else the busiest borough. On a tie, the first. */
-export function slowPlansArea(city: City, plannedTripsOf: (area: string) => number): string {
+export function slowPlansArea(city: City, demand: Demand): string {
   if (city.defaultArea === WHOLE_CITY) return WHOLE_CITY;
-  const trips = city.plannedBoroughs.map(plannedTripsOf);
+  const trips = city.plannedBoroughs.map((area) => plannedTripsOf(city, demand, area));
   return city.plannedBoroughs[trips.indexOf(Math.max(...trips))]!;
 }
 

@@ -50,7 +50,7 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
   const { city, compactEverySeconds, slowMethods = SLOW_METHODS } = context;
   const chosen = noTrips(city);
   const { demand, durations } = chosen;
-  /** `version` counts the changes to the pairs. Their trips cannot tell those, since a correction may keep the number. */
+  /** `version` counts the changes to the pairs. `trips` would miss some, since a correction may leave it the same. */
   let [trips, version] = [0, 0];
   // Keep the pairs' totals in arrays and drop the decoded records, since live objects slow every garbage collection.
   const codec = runtime.codecs(topics.pairFrequency);
@@ -113,7 +113,7 @@ async function compact(runtime: Runtime, writer: Writer, context: Context, super
         publishedVersions.set(finished.plan.method, finished.version);
       }
       for (const [method, itsVersion] of publishedVersions)
-        if (itsVersion !== version) publisher.withdrawFrom(method, trips);
+        if (itsVersion !== version) publisher.withdrawIfSeenAtLeast(method, trips);
       await commit(positions);
     }
   } finally {

@@ -57,13 +57,13 @@ export class Publisher {
   /** If another borough has become the busiest, the old one's plan goes: it would never be brought up to date. */
   publishSlowPlan(plan: Plan, seconds: number): void {
     const earlier = this.slowPlans.get(plan.method);
-    if (earlier && planKey(earlier) !== planKey(plan)) this.withdrawFrom(plan.method, 0);
+    if (earlier && planKey(earlier) !== planKey(plan)) this.withdrawIfSeenAtLeast(plan.method, 0);
     this.slowPlans.set(plan.method, plan);
     this.publish(plan, seconds);
   }
 
   /** Deletes a slow method's plan if it was made from this many trips, or more. */
-  withdrawFrom(method: string, trips: number): void {
+  withdrawIfSeenAtLeast(method: string, trips: number): void {
     const plan = this.slowPlans.get(method);
     if (!plan || tripsSeenBy(plan) < trips) return;
     this.outbox.emit(routes, null, { key: planKey(plan) });

@@ -1,10 +1,9 @@
 import type { City } from "../../src/cities/city.ts";
 import type { ChosenTrips } from "../../src/planning/demand.ts";
-import { plannedTripsOf } from "../../src/planning/funnel.ts";
-import type { MethodName } from "../../src/planning/options.ts";
+import { LOW_EFFORT, type MethodName } from "../../src/planning/options.ts";
 import type { Plan } from "../../src/planning/plan-types.ts";
 import { createPlanner } from "../../src/planning/planner.ts";
-import { slowPlansArea, slowRequest } from "../../src/planning/published.ts";
+import { slowPlansArea } from "../../src/planning/published.ts";
 import { MAX_PUBLISHED_SIZES } from "../../src/planning/sizes.ts";
 
 interface Finished {
@@ -24,7 +23,7 @@ export class SlowPlan {
   /** `plannedVersion` is the version of the pairs that the last plan was made from, or -1 if there is none. */
   constructor(
     private readonly city: City,
-    readonly method: MethodName,
+    private readonly method: MethodName,
     private plannedVersion: number,
     private readonly planner = createPlanner(),
   ) {}
@@ -41,14 +40,11 @@ export class SlowPlan {
   start(chosen: ChosenTrips, version: number, isAwaited: boolean): void {
     // A thread cannot raise its priority again, so an awaited plan gets a new one.
     if (this.running || (isAwaited && this.hasLowPriority)) void this.stop();
-    const { city } = this;
+    const { city, method } = this;
     const running = { version };
     this.running = running;
     const startedMs = performance.now();
-    const request = slowRequest(
-      this.method,
-      slowPlansArea(city, (area) => plannedTripsOf(city, chosen.demand, area)),
-    );
+    const request = { area: slowPlansArea(city, chosen.demand), method, effort: LOW_EFFORT };
     const finish = (outcome: SlowPlan["outcome"]) => {
       if (this.running !== running) return;
       [this.running, this.outcome, this.plannedVersion] = [undefined, outcome, version];
