@@ -102,7 +102,7 @@ export async function compareMonths(
     ),
   );
   const paths = old!.routes.map(({ zones }) => ({ zones: zones.map((id) => placeOfZone(city, id)!) }));
-  const recounted = countedRoutes(paths, after.chosen.demand, areaNetwork(city, old!.area));
+  const recounted = countedRoutes(paths, after.chosen.demand, areaNetwork(city, area));
   const stillCovered = recounted.reduce((sum, { addedTrips }) => sum + addedTrips, 0);
   const shareOf = (trips: number, { plannedTrips }: Plan) =>
     plannedTrips > 0 && !tooLarge ? trips / plannedTrips : null;
