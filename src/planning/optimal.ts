@@ -1,6 +1,5 @@
-import { coverageCount, greedyRoutes } from "./coverage.ts";
+import { countedRoutes, coverageCount, greedyPaths } from "./coverage.ts";
 import type { Demand } from "./demand.ts";
-import { lengthAlong } from "./graph.ts";
 import type { Method } from "./method.ts";
 import { boundsOf } from "./optimal/bounds.ts";
 import { type Candidate, type Cover, coverOf, type Solution, tripsCoveredBy } from "./optimal/cover.ts";
@@ -17,13 +16,12 @@ export const optimal: Method = async (demand, network, { k, minStops }) => {
   const cover = coverOf(longEnough, demand);
   const candidateOf = new Map(cover.candidates.map((candidate) => [candidate.path.zones, candidate]));
   const candidatePaths = cover.candidates.map(({ path }) => path);
-  const greedy = greedyRoutes(candidatePaths, demand, k).map(({ zones }) => candidateOf.get(zones)!);
+  const greedy = greedyPaths(candidatePaths, demand, k).map(({ zones }) => candidateOf.get(zones)!);
   const { chosen, most } = await bestChoice(cover, k, greedy);
-  const paths = chosen
-    .map(({ path }) => withoutIdleEnds(path.zones, demand, minStops))
-    .map((zones) => ({ zones, metres: lengthAlong(zones, network.graph) }));
+  const paths = chosen.map(({ path }) => ({ zones: trimmedByCoverage(path.zones, demand, minStops) }));
+  const routes = countedRoutes(greedyPaths(paths, demand, k), demand, network);
   const covered = tripsCoveredBy(chosen, cover.trips);
-  return { routes: greedyRoutes(paths, demand, k), gap: most > covered ? (most - covered) / covered : 0 };
+  return { routes, gap: most > covered ? (most - covered) / covered : 0 };
 };
 
 /** The solver sees only the paths that could be in a better choice than the best one known. */
@@ -54,10 +52,13 @@ async function bestChoice(cover: Cover, k: number, greedy: Candidate[]): Promise
   return { chosen: solved.chosen, most: Math.min(open[0]!.most, Math.max(solved.most, mostWithAnother)) };
 }
 
-/** The search prefers long paths, but a route should not run on to where nobody gets on or off. */
-function withoutIdleEnds(zones: number[], demand: Demand, minStops: number): number[] {
+/**
+ * The search prefers long paths, so this cuts the end stops that add nothing to what the path covers alone. Unlike
+ * `idle-ends.ts`, it also cuts a stop that riders would change at.
+ */
+function trimmedByCoverage(zones: number[], demand: Demand, minStops: number): number[] {
   if (zones.length <= minStops) return [...zones];
   const trips = coverageCount(zones, demand);
   const shorter = [zones.slice(1), zones.slice(0, -1)].find((part) => coverageCount(part, demand) === trips);
-  return shorter ? withoutIdleEnds(shorter, demand, minStops) : [...zones];
+  return shorter ? trimmedByCoverage(shorter, demand, minStops) : [...zones];
 }

@@ -1,9 +1,9 @@
 import { counted } from "../messages/counts.ts";
 import type { Reporter } from "../messages/reporter.ts";
-import { type Course, countedRoutes } from "./coverage.ts";
+import { type Course, routesBestFirst } from "./coverage.ts";
 import { zoneCutOff } from "./graph.ts";
 import type { Method } from "./method.ts";
-import { anneal, trimIdleEnds } from "./network-search/anneal.ts";
+import { anneal, trimmedByJourneys } from "./network-search/anneal.ts";
 import { annealWithin } from "./network-search/budget-anneal.ts";
 import { type Problem, problemOf } from "./network-search/problem.ts";
 import type { Stops } from "./network-search/rides.ts";
@@ -49,9 +49,7 @@ export const quickestNetwork: Method = (demand, network, options, { times, repor
     (stops[0]! < stops.at(-1)! ? stops : stops.toReversed()).map((stop) => zones[stop]!);
   const leavesOut = (found: readonly Stops[]) =>
     !allowsWalking && zoneCutOff(found.map(inZones), network.graph) !== undefined;
-  const choiceOf = (courses: Course[]) => ({
-    routes: countedRoutes(courses, demand, network, { detour, order: "best first" }),
-  });
+  const choiceOf = (courses: Course[]) => ({ routes: routesBestFirst(courses, demand, network, detour) });
 
   if (budget) {
     const [least, given] = [
@@ -81,7 +79,7 @@ export const quickestNetwork: Method = (demand, network, options, { times, repor
       `The search found no way for ${tooFew} to join all ${size} nodes: raise --k, --max-stops or --effort.`,
     );
 
-  const { trimmed, idleLines } = trimIdleEnds(strict, found, minStops);
+  const { trimmed, idleLines } = trimmedByJourneys(strict, found, minStops);
   if (idleLines > 0 && !allowsWalking)
     reporter.warn(
       `${k - idleLines} of the network's ${k} lines would give the same journeys: a lower --k saves vehicles.`,
