@@ -64,10 +64,10 @@ export async function openLog(location: Location, reporter: Reporter): Promise<{
   if (location.brokers || lasting) {
     const log = location.brokers
       ? await openKafkaLog(location.brokers, location.namespace, reporter)
-      : await EmbeddedLog.open(lasting!, { durable: true });
+      : await EmbeddedLog.open(lasting!, "synced");
     return { log, close: () => log.close() };
   }
   const folder = await temporaryFolder();
-  const log = await EmbeddedLog.open(folder, { durable: false, temporary: true });
+  const log = await EmbeddedLog.open(folder, "temporary");
   return { log, close: () => log.close().finally(() => rm(folder, { recursive: true, force: true })) };
 }

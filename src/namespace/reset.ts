@@ -40,7 +40,7 @@ export async function removeAggregate(location: Location, name: string, reporter
 /** A damaged log must stay deletable, so only a lock is an obstacle. */
 async function assertNotHeld(folder: string): Promise<void> {
   try {
-    await (await EmbeddedLog.open(folder, { durable: false })).close();
+    await (await EmbeddedLog.open(folder, "unsynced")).close();
   } catch (error) {
     if (error instanceof FolderHeldError) throw error;
   }

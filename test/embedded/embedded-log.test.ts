@@ -19,7 +19,7 @@ const largeBatches = (topic, count) =>
   Array.from({ length: count }, (_, index) => batchOf(topic, 0, Buffer.alloc(500_000, index)));
 
 async function open(folder = scratchFolder()) {
-  const log = await scratchLog(folder, { durable: true });
+  const log = await scratchLog(folder, "synced");
   await log.createTopics([QUEUE, TABLE, RECENT]);
   const { commit } = await log.openWriter("writer");
   return {
@@ -159,12 +159,12 @@ describe("the embedded log", () => {
   it("refuses a folder that is held, and a path that is a file", async () => {
     const folder = scratchFolder();
     await open(folder);
-    const held = EmbeddedLog.open(folder, { durable: true });
+    const held = EmbeddedLog.open(folder, "synced");
     await expect(held).rejects.toThrow(InputError);
     await expect(held).rejects.toThrow(`${folder} is in use by another process`);
 
     const file = scratchFile("notes.txt", "not a folder");
-    await expect(EmbeddedLog.open(file, { durable: true })).rejects.toThrow(`${file} cannot be written`);
+    await expect(EmbeddedLog.open(file, "synced")).rejects.toThrow(`${file} cannot be written`);
   });
 
   it.each([
@@ -196,7 +196,7 @@ it("gives a reader every key of a table, though compaction moves them past the e
 
 it("keeps a temporary log's queue in memory, and only until its reader has moved on", async () => {
   const folder = scratchFolder();
-  const log = await scratchLog(folder, { temporary: true });
+  const log = await scratchLog(folder, "temporary");
   await log.createTopics([{ ...QUEUE, readers: ["quick"] }]);
   const { commit } = await log.openWriter("writer");
   await commit({ batches: largeBatches("queue", 3) });

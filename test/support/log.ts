@@ -4,8 +4,8 @@ import { NEVER, readToEnd } from "../../src/engine/runtime/reading.ts";
 import { scratchFolder } from "./scratch.ts";
 
 /** An embedded log that is closed when the test ends. */
-export async function scratchLog(folder = scratchFolder(), { durable = false, temporary = false } = {}) {
-  const log = await EmbeddedLog.open(folder, { durable, temporary });
+export async function scratchLog(folder = scratchFolder(), durability = "unsynced") {
+  const log = await EmbeddedLog.open(folder, durability);
   onTestFinished(() => log.close());
   return log;
 }

@@ -5,7 +5,7 @@ const MIN_COMPACTION_BYTES = 2 ** 20;
 const MAX_SEGMENTS_UNCOMPACTED = 256;
 
 export interface SegmentRef {
-  /** Counts up over the whole log, and names the segment in LevelDB. */
+  /** Counts up over the whole log, and names the segment's key in LevelDB, or its file. */
   id: number;
   /** The offset after its last record. */
   end: number;

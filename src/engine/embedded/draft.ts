@@ -1,9 +1,8 @@
 import { entryBytes, type LogRecord, type TopicPartition, type TopicSpec } from "../runtime/log.ts";
-import type { Catalogue } from "./catalogue.ts";
-import { bytesOf, EMPTY_PARTITION, type Partition, type SegmentRef, trimmed } from "./catalogue.ts";
+import { bytesOf, type Catalogue, EMPTY_PARTITION, type Partition, type SegmentRef, trimmed } from "./catalogue.ts";
 import { decodeSegment, encodeSegment, withChecksum } from "./segment.ts";
 
-/** A smaller segment is stored in LevelDB, or in a temporary log's memory, since a file of its own would cost more than it saves. */
+/** A file would cost a smaller segment more than it saves. That goes to LevelDB, or to a temporary log's memory. */
 const MIN_FILE_BYTES = 2 ** 17;
 
 /** The next state of the log. Readers go on seeing the old catalogue until this one is on disk. */
@@ -31,7 +30,7 @@ export class Draft {
 
   append(where: TopicPartition, records: LogRecord[]): void {
     const partition = partitionIn(this.catalogue, where);
-    const segment = this.addSegment(records, this.isPassing(where));
+    const segment = this.addSegment(records, this.isPassedThrough(where));
     const deletionsEnd = records.some(({ value }) => value === null) ? segment.end : partition.deletionsEnd;
     this.replace(where, { ...partition, end: segment.end, deletionsEnd, segments: [...partition.segments, segment] });
   }
@@ -64,31 +63,26 @@ export class Draft {
   trim(where: TopicPartition, readOffset: number): void {
     const { retention, readers } = topicIn(this.catalogue, where.topic).spec;
     const offsets = readers.map((group) => this.catalogue.groups[group]?.[where.topic]?.[where.partition] ?? 0);
-    const passedOffset = offsets.length > 0 ? Math.min(...offsets) : 0;
-    this.replace(
-      where,
-      trimmed(
-        partitionIn(this.catalogue, where),
-        retention,
-        this.isPassing(where) ? Math.max(passedOffset, readOffset) : passedOffset,
-      ),
-    );
+    const committedOffset = offsets.length > 0 ? Math.min(...offsets) : 0;
+    const passedOffset = this.isPassedThrough(where) ? Math.max(committedOffset, readOffset) : committedOffset;
+    this.replace(where, trimmed(partitionIn(this.catalogue, where), retention, passedOffset));
   }
 
   /**
-   * Whether records stay in memory as they came, only until they are read. Public queues are left out: anyone may read
-   * one, so its read offset does not show how far its task has got.
+   * No task reads a temporary log's queue twice, so its records stay in memory as they came, only until they are read.
+   * Public queues are left out: anyone may read one, so its read offset does not show how far its task has got.
    */
-  private isPassing({ topic }: TopicPartition): boolean {
+  private isPassedThrough({ topic }: TopicPartition): boolean {
     const { retention, isPublic } = topicIn(this.catalogue, topic).spec;
     return this.isTemporary && retention === "until-read" && !isPublic;
   }
 
-  private addSegment(records: LogRecord[], isPassing = false): SegmentRef {
+  private addSegment(records: LogRecord[], isPassedThrough = false): SegmentRef {
     const bytes = records.reduce((sum, record) => sum + entryBytes(record), 0);
     const ref = { id: this.catalogue.nextSegmentId++, end: records.at(-1)!.offset + 1, bytes };
-    if (isPassing) return { ...ref, held: (fromOffset) => records.filter(({ offset }) => offset >= fromOffset) };
-    // A copy even in memory, since each value is a view of a large buffer.
+    if (isPassedThrough) return { ...ref, held: (fromOffset) => records.filter(({ offset }) => offset >= fromOffset) };
+    // Each value is a view of a large buffer, so a segment that stays in memory is a copy too. It is read through
+    // `bind`, since a closure would keep `records` alive.
     const segment = encodeSegment(records, bytes);
     if (this.isTemporary && bytes < MIN_FILE_BYTES) return { ...ref, held: decodeSegment.bind(undefined, segment) };
     const stored: SegmentRef = bytes < MIN_FILE_BYTES ? ref : { ...ref, isFile: true };

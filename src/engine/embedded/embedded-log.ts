@@ -1,5 +1,6 @@
 import { EventEmitter, once } from "node:events";
 import { hostname } from "node:os";
+import { Turns } from "../../concurrency/turns.ts";
 import {
   assertBatchFits,
   type Commit,
@@ -18,19 +19,18 @@ import {
   type TopicSpec,
   type Writer,
 } from "../runtime/log.ts";
-import type { Catalogue } from "./catalogue.ts";
-import { bytesOf, hasNewDeletions, needsCompaction, type SegmentRef } from "./catalogue.ts";
+import { bytesOf, type Catalogue, hasNewDeletions, needsCompaction, type SegmentRef } from "./catalogue.ts";
 import { compact } from "./compaction.ts";
 import { Draft, partitionIn, topicIn } from "./draft.ts";
 import { damaged } from "./failures.ts";
 import { decodeSegment } from "./segment.ts";
-import { Storage } from "./storage.ts";
+import { type Durability, Storage } from "./storage.ts";
 
 const MAX_READ_BYTES = 2 * 2 ** 20;
 const PURGE_WITHIN_MS = 3_600_000;
 const MAX_UNREAD_BYTES = 8 * 2 ** 20;
 
-/** A log for one process, in a classic-level folder. A commit is one LevelDB batch. */
+/** A log for one process, in a folder. */
 export class EmbeddedLog implements Log {
   readonly isReachable = true;
   private readonly groups = new Map<string, Member>();
@@ -40,26 +40,18 @@ export class EmbeddedLog implements Log {
   private readonly compacting = new Set<string>();
   private readonly compactedAtMs = new Map<string, number>();
   private readonly openedAtMs = Date.now();
-  private writing: Promise<unknown> = Promise.resolve();
+  private readonly changes = new Turns();
   private writeFailure: unknown;
 
   private constructor(
     private readonly storage: Storage,
     private catalogue: Catalogue,
-    private readonly isTemporary: boolean,
   ) {}
 
-  /**
-   * A `temporary` log ends with its process, so no task ever reads its input twice. Its queues between stages stay in
-   * memory, and let a record go as soon as it has been read.
-   */
-  static async open(
-    folder: string,
-    { durable, temporary = false }: { durable: boolean; temporary?: boolean },
-  ): Promise<EmbeddedLog> {
-    const storage = await Storage.open(folder, durable, temporary);
+  static async open(folder: string, durability: Durability): Promise<EmbeddedLog> {
+    const storage = await Storage.open(folder, durability);
     try {
-      return new EmbeddedLog(storage, await storage.recover(), temporary);
+      return new EmbeddedLog(storage, await storage.recover());
     } catch (error) {
       await storage.close();
       throw error;
@@ -97,7 +89,7 @@ export class EmbeddedLog implements Log {
     };
     this.currentWriters.set(id, writer);
     // What the previous writer has already handed in must be visible before this one reads its state.
-    await this.writing;
+    await this.changes.ended;
     return writer;
   }
 
@@ -125,7 +117,7 @@ export class EmbeddedLog implements Log {
       const records = await this.recordsOf(wanted, from.offset);
       if (records) return { records, nextOffset: wanted.at(-1)?.end ?? end, isSettled: true };
       // Either a commit has just compacted these segments away, or they are lost.
-      await this.writing;
+      await this.changes.ended;
       if (wanted.every((segment) => partitionIn(this.catalogue, from).segments.includes(segment)))
         throw this.segmentLost(from);
     }
@@ -163,7 +155,7 @@ export class EmbeddedLog implements Log {
   }
 
   async close(): Promise<void> {
-    await this.writing;
+    await this.changes.ended;
     // A purge that fails, as on a full disk, is tried again at the next close.
     for (const [topic, { partitions }] of Object.entries(this.catalogue.topics))
       for (const partition of partitions.keys()) await this.compactIfDue({ topic, partition }, true).catch(() => {});
@@ -215,10 +207,10 @@ export class EmbeddedLog implements Log {
 
   /** Changes take turns, and each becomes visible only once it is stored. */
   private change(edit: (draft: Draft) => void): Promise<void> {
-    const turn = this.writing.then(async () => {
+    return this.changes.take(async () => {
       // LevelDB may have logged half of a failed batch, and would drop whatever follows it on recovery.
       if (this.writeFailure) throw this.writeFailure;
-      const draft = new Draft(this.catalogue, this.isTemporary);
+      const draft = new Draft(this.catalogue, this.storage.durability === "temporary");
       edit(draft);
       await this.storage.write(draft.catalogue, draft.added, draft.removed).catch((error) => {
         this.writeFailure = error;
@@ -226,8 +218,6 @@ export class EmbeddedLog implements Log {
       });
       this.catalogue = draft.catalogue;
     });
-    this.writing = turn.catch(() => {});
-    return turn;
   }
 
   private async recordsOf(segments: SegmentRef[], fromOffset: number): Promise<LogRecord[] | undefined> {

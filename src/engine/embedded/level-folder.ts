@@ -17,12 +17,12 @@ const segmentKey = (id: number) => `segment/${String(id).padStart(16, "0")}`;
 export class LevelFolder {
   private constructor(
     private readonly db: ClassicLevel<string, Buffer>,
-    private readonly durable: boolean,
+    private readonly isSynced: boolean,
     private readonly commitCountFile: CommitCountFile,
     private readonly countedCommits: number,
   ) {}
 
-  static async open(folder: string, durable: boolean): Promise<LevelFolder> {
+  static async open(folder: string, isSynced: boolean): Promise<LevelFolder> {
     const commitCountFile = new CommitCountFile(folder);
     const commitCount = await commitCountFile.read();
     // Opening rewrites some of LevelDB's files, which a newer format may not even have.
@@ -40,7 +40,7 @@ export class LevelFolder {
       folder,
       db.open().catch((error) => Promise.reject(error.cause ?? error)),
     );
-    return new LevelFolder(db, durable, commitCountFile, commitCount?.commits ?? 0);
+    return new LevelFolder(db, isSynced, commitCountFile, commitCount?.commits ?? 0);
   }
 
   /** Gives undefined for a new log. */
@@ -67,13 +67,13 @@ export class LevelFolder {
     const batch = this.db.batch().put(CATALOGUE_KEY, withChecksum(Buffer.from(`....${JSON.stringify(catalogue)}`)));
     for (const [{ id, isFile }, segment] of added) if (!isFile) batch.put(segmentKey(id), segment);
     for (const { id, isFile } of removed) if (!isFile) batch.del(segmentKey(id));
-    await explained(this.db.location, batch.write({ sync: this.durable }));
-    if (this.durable) await explained(this.db.location, this.commitCountFile.write(catalogue));
+    await explained(this.db.location, batch.write({ sync: this.isSynced }));
+    if (this.isSynced) await explained(this.db.location, this.commitCountFile.write(catalogue));
   }
 
   /** LevelDB frees the space of deleted segments only when it compacts, so a folder that stays is compacted now. */
   async close(): Promise<void> {
-    if (this.durable && this.db.status === "open") await this.db.compactRange("a", "z");
+    if (this.isSynced && this.db.status === "open") await this.db.compactRange("a", "z");
     await Promise.all([this.db.close(), this.commitCountFile.close()]);
   }
 }

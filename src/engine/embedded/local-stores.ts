@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { messageOf } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { LocalStores } from "../runtime/local-stores.ts";
-import { LogUnavailableError, partitionId, type TopicPartition, type Writer } from "../runtime/log.ts";
+import { LogUnavailableError, partitionId, type TopicPartition } from "../runtime/log.ts";
 import { NEVER, readToEnd } from "../runtime/reading.ts";
 import { EmbeddedLog } from "./embedded-log.ts";
 import { FolderHeldError, UnwritableFolderError } from "./failures.ts";
@@ -21,7 +21,7 @@ export async function openLocalStores(root: string, namespaceId: string, reporte
     if (name !== namespaceId) await rm(join(root, name), { recursive: true, force: true });
   }
   const { log, folder } = await openFreeSlot(join(root, namespaceId), reporter);
-  const writer: Writer = await log.openWriter(REACHED);
+  const writer = await log.openWriter(REACHED);
   let discarding: Promise<void> | undefined;
 
   async function unlessFaulty<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
@@ -73,13 +73,13 @@ async function openFreeSlot(root: string, reporter: Reporter): Promise<{ log: Em
   for (let slot = 0; ; slot++) {
     const folder = join(root, String(slot));
     try {
-      return { log: await EmbeddedLog.open(folder, { durable: false }), folder };
+      return { log: await EmbeddedLog.open(folder, "unsynced"), folder };
     } catch (error) {
       if (error instanceof FolderHeldError) continue;
       if (error instanceof UnwritableFolderError) throw error;
       reporter.warn(rebuildNotice(folder, error));
       await rm(folder, { recursive: true, force: true });
-      return { log: await EmbeddedLog.open(folder, { durable: false }), folder };
+      return { log: await EmbeddedLog.open(folder, "unsynced"), folder };
     }
   }
 }

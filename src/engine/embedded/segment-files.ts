@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { codeOf } from "../../messages/errors.ts";
 
 /**
- * Large segments, as plain files. LevelDB would write each of them three times or more, and
- * checksum it every time. A file counts only once a catalogue names it, so the commit is still one LevelDB batch.
+ * Large segments, as plain files. LevelDB would write each of them three times or more, and checksum it every time.
+ * A file counts only once a catalogue names it, so the commit is still one LevelDB batch.
  */
 export class SegmentFiles {
   constructor(
     private readonly folder: string,
-    private readonly durable: boolean,
+    private readonly isSynced: boolean,
   ) {}
 
   /** Removes what a crash has left: files of a commit that never came, or that the last commit had let go. */
@@ -27,7 +27,7 @@ export class SegmentFiles {
     const outcomes = await Promise.allSettled(segments.map(([id, segment]) => this.writeOne(id, segment)));
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
     // A new name outlasts a power cut only once its folder is synced. Windows cannot open a folder, and need not.
-    if (!this.durable || segments.length === 0 || process.platform === "win32") return;
+    if (!this.isSynced || segments.length === 0 || process.platform === "win32") return;
     const folder = await open(this.folder);
     await folder.sync().finally(() => folder.close());
   }
@@ -40,7 +40,7 @@ export class SegmentFiles {
     const file = await open(this.pathOf(id), "w");
     try {
       await file.writeFile(segment);
-      if (this.durable) await file.datasync();
+      if (this.isSynced) await file.datasync();
     } finally {
       await file.close();
     }

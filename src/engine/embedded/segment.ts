@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import type { LogRecord } from "../runtime/log.ts";
 
-// A segment is the LevelDB value that holds one batch: a checksum, then for each record its offset (float64),
+// A segment holds one batch: a checksum, then for each record its offset (float64),
 // timestamp (float64), key length and value length (int32, -1 for null), key and value. All little-endian.
 // The checksum is ours because classic-level does not verify LevelDB's on a read.
 export const CHECKSUM_BYTES = 4;

@@ -9,22 +9,31 @@ import { SegmentFiles } from "./segment-files.ts";
 /** Readers that keep up find new segments here, and never touch the disk. */
 const CACHE_BYTES = 16 * 2 ** 20;
 
+/**
+ * What a commit outlasts. A `synced` one waits for the disk, and outlasts a power cut. An `unsynced` one outlasts its
+ * process. A `temporary` log is never opened again, so its catalogue and its small segments stay in memory.
+ */
+export type Durability = "synced" | "unsynced" | "temporary";
+
 /** The embedded log's folder: a catalogue, and the segments that it names. */
 export class Storage {
   private readonly cache = new Map<number, Buffer>();
   private cachedBytes = 0;
 
-  /** A temporary log has no `level`: nobody opens it again, and it holds its small segments in memory. */
+  /** A temporary log has no `level`. */
   private constructor(
     readonly folder: string,
+    readonly durability: Durability,
     private readonly files: SegmentFiles,
     private readonly level: LevelFolder | undefined,
   ) {}
 
-  /** A `durable` commit waits for the disk, and so outlasts a power cut. */
-  static async open(folder: string, durable: boolean, isTemporary: boolean): Promise<Storage> {
-    const level = isTemporary ? undefined : await (await import("./level-folder.ts")).LevelFolder.open(folder, durable);
-    return new Storage(folder, new SegmentFiles(join(folder, "segments"), durable), level);
+  static async open(folder: string, durability: Durability): Promise<Storage> {
+    const isSynced = durability === "synced";
+    const files = new SegmentFiles(join(folder, "segments"), isSynced);
+    if (durability === "temporary") return new Storage(folder, durability, files, undefined);
+    const { LevelFolder } = await import("./level-folder.ts");
+    return new Storage(folder, durability, files, await LevelFolder.open(folder, isSynced));
   }
 
   /** Gives the last commit's catalogue, and removes the files that it does not name. */

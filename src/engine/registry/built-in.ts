@@ -1,4 +1,5 @@
 import type avro from "avsc";
+import { Turns } from "../../concurrency/turns.ts";
 import { messageOf } from "../../messages/errors.ts";
 import { updateExclusively } from "../runtime/exclusive.ts";
 import { TopicValues } from "../runtime/following.ts";
@@ -34,7 +35,7 @@ const codec = jsonCodec<Stored>();
 /** A registry in a compacted topic, so that all processes agree on ids with no server running. */
 export class BuiltInRegistry implements Registry {
   private readonly table: TopicValues<Stored>;
-  private updating: Promise<unknown> = Promise.resolve();
+  private readonly updates = new Turns();
 
   constructor(private readonly log: Log) {
     this.table = new TopicValues(log, SCHEMAS_TOPIC.name, codec);
@@ -129,14 +130,12 @@ export class BuiltInRegistry implements Registry {
 
   /** Updates take turns, or the requests of one server would fence each other. */
   private update(decide: () => Promise<Stored[]>): Promise<void> {
-    const turn = this.updating.then(() =>
+    return this.updates.take(() =>
       updateExclusively(this.log, "schemas", async () => {
         const entries = (await decide()).map((value) => ({ key: keyOf(value), value: codec.encode(value) }));
         return entries.length > 0 ? [{ topic: SCHEMAS_TOPIC.name, partition: 0, entries }] : [];
       }),
     );
-    this.updating = turn.catch(() => {});
-    return turn;
   }
 }
 

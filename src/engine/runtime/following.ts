@@ -1,3 +1,4 @@
+import { Turns } from "../../concurrency/turns.ts";
 import { lastOfEachKey } from "./changelog.ts";
 import type { Log, Position, Records } from "./log.ts";
 import { NEVER, readToEnd } from "./reading.ts";
@@ -8,7 +9,7 @@ import type { Codec, Topic } from "./topic.ts";
 export class Follower {
   private readonly offsets: number[] = [];
   private waiting: { signal: AbortSignal; turn: Promise<void> } | undefined;
-  private catchingUp: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly log: Log,
@@ -24,12 +25,11 @@ export class Follower {
   catchUp(signal = NEVER): Promise<void> {
     // Calls that wait for their turn can share it. Otherwise an outage would queue one read for each of them.
     if (this.waiting?.signal === signal) return this.waiting.turn;
-    const turn: Promise<void> = this.catchingUp.then(() => {
+    const turn: Promise<void> = this.turns.take(() => {
       if (this.waiting?.turn === turn) this.waiting = undefined;
       return this.readAll(signal);
     });
     this.waiting = { signal, turn };
-    this.catchingUp = turn.catch(() => {});
     return turn;
   }
 

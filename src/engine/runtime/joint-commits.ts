@@ -5,6 +5,7 @@
 //    nobody had taken the task over by then, so whoever does will fence this joint writer.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { Turns } from "../../concurrency/turns.ts";
 import { type Commit, entryBytes, type Log, type Position, type Writer } from "./log.ts";
 import { Batcher } from "./outbox.ts";
 
@@ -24,13 +25,13 @@ export class JointCommits {
   private preparingTasks = 0;
   private readonly waiting: Waiting[] = [];
   /** Opening and committing take turns. */
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(private readonly writerId: string) {}
 
   /** Call it for each task that is taken over, once its own writer is open. */
   fence(log: Log): Promise<void> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       await this.close();
       this.joint = { writer: await log.openWriter(this.writerId), provenWriters: new WeakSet() };
     });
@@ -42,7 +43,7 @@ export class JointCommits {
     const commit = await prepare().finally(() => {
       this.preparingTasks--;
       // A turn later, so that tasks whose timers fire at the same instant have all begun.
-      void nextTurn().then(() => (this.preparingTasks > 0 ? undefined : this.inTurn(() => this.sendWaiting())));
+      void nextTurn().then(() => (this.preparingTasks > 0 ? undefined : this.turns.take(() => this.sendWaiting())));
     });
     const bytes = commit.batches.flatMap(({ entries }) => entries).reduce((sum, one) => sum + entryBytes(one), 0);
     if (bytes > MAX_JOINED_BYTES || !this.mayJoin(own)) return this.commitAlone(own, commit);
@@ -80,11 +81,5 @@ export class JointCommits {
     });
     for (const { settle } of joining) settle(written);
     await written.catch(() => this.close());
-  }
-
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    const turn = this.turn.then(work);
-    this.turn = turn.catch(() => {});
-    return turn;
   }
 }

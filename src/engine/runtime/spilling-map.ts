@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import type { ClassicLevel } from "classic-level";
+import { Turns } from "../../concurrency/turns.ts";
 import { temporaryFolder } from "../../files/temporary.ts";
 
 const MAX_CACHE_BYTES = 48 * 2 ** 20;
@@ -36,7 +37,7 @@ export class SpillingMap<Value> {
   private cachedBytes = 0;
   private disk: ClassicLevel<string, Buffer> | undefined;
   private isClosed = false;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly saves = new Turns();
 
   constructor(private readonly decode: (bytes: Buffer) => Value) {}
 
@@ -96,7 +97,7 @@ export class SpillingMap<Value> {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.turn;
+    await this.saves.ended;
     await this.disk?.close();
     if (this.disk) await rm(this.disk.location, { recursive: true, force: true });
   }
@@ -132,7 +133,7 @@ export class SpillingMap<Value> {
   private save(keptBytes: number): Promise<void> {
     // Saving after `close` would make a temporary folder that nobody removes.
     if (this.isClosed) return Promise.reject(new Error("The store has been closed."));
-    const saved = this.turn.then(async () => {
+    return this.saves.take(async () => {
       this.disk ??= await openScratchLevel();
       const unsaved = [...this.cache].filter(([, { isOnDisk }]) => !isOnDisk);
       const batch = this.disk.batch();
@@ -145,8 +146,6 @@ export class SpillingMap<Value> {
         if (isOnDisk) this.forget(key);
       }
     });
-    this.turn = saved.catch(() => {});
-    return saved;
   }
 }
 

@@ -100,7 +100,7 @@ describe("a --data folder", () => {
 
   it("is named as damaged where the journal of a killed process has lost its end", async () => {
     const [folder, copy] = [scratchFolder(), scratchFolder()];
-    const log = await scratchLog(folder, { durable: true });
+    const log = await scratchLog(folder, "synced");
     await log.createTopics([{ name: "queue", partitions: 1, retention: "until-read", readers: ["reader"] }]);
     await (await log.openWriter("writer")).commit({ batches: [batchOf("queue", 0, "a")] });
     cpSync(folder, copy, { recursive: true });
@@ -109,7 +109,7 @@ describe("a --data folder", () => {
       readdirSync(copy).find((name) => name.endsWith(".log")),
     );
     writeFileSync(journal, readFileSync(journal).subarray(0, -5));
-    await expect(EmbeddedLog.open(copy, { durable: true })).rejects.toThrow("is damaged (its last commit is gone)");
+    await expect(EmbeddedLog.open(copy, "synced")).rejects.toThrow("is damaged (its last commit is gone)");
   });
 });
 
