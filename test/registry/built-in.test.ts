@@ -88,6 +88,12 @@ describe("a schema in another spelling", () => {
     expect(await registry.lookUp({ subject: TRIPS, schema: javasTrip })).toMatchObject({ id: 1, version: 1 });
   });
 
+  it("is refused where only its literal form is too deep to compare", async () => {
+    const { registry } = await registryWithTrips();
+    const schema = `{"type":"record","name":"a.A","fields":[],"namespace":${"[".repeat(50_000)}${"]".repeat(50_000)}}`;
+    await expect(registry.submit({ subject: "s", schema })).rejects.toThrow("is not valid Avro");
+  });
+
   it("is the same where only names and empty attributes are written differently", async () => {
     const { registry } = await registryWithTrips();
     const written = `{"type":"record","name":"a.A","aliases":["b.Y","a.Z"],"fields":[

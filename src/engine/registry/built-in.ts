@@ -1,4 +1,5 @@
 import type avro from "avsc";
+import { once } from "../../basics/once.ts";
 import { Turns } from "../../concurrency/turns.ts";
 import { messageOf } from "../../messages/errors.ts";
 import { updateExclusively } from "../runtime/exclusive.ts";
@@ -150,27 +151,31 @@ function keyOf(value: Stored): string {
 function validType(schema: string): avro.Type {
   try {
     // Every stored schema is compared with later ones, so one that is nested too deeply for that is refused now.
-    canonicalText(schema);
+    formsOf(schema).texts();
     return parseSchema(schema);
   } catch (error) {
     throw new RegistryError("invalidSchema", `The schema is not valid Avro: ${messageOf(error).slice(0, 300)}.`);
   }
 }
 
-/** Every spelling of a schema has the same last part of its name, so most need not be compared any further. */
-const shortNameOf = (schema: string) => String(JSON.parse(schema)?.name).split(".").at(-1);
-const shortNames = new WeakMap<SchemaVersion, string | undefined>();
+/** Every spelling of a schema has the same last part of its name. That tells most apart, so the texts are made late. */
+function formsOf(schema: string) {
+  return {
+    shortName: String(JSON.parse(schema)?.name).split(".").at(-1),
+    texts: once(() => ({ literal: literalText(schema), canonical: canonicalText(schema) })),
+  };
+}
+
+const storedForms = new WeakMap<SchemaVersion, ReturnType<typeof formsOf>>();
 
 /** The same spelling comes first: a namespace may hold two spellings of a schema under two ids, and each keeps its own. */
 function withSchema(versions: SchemaVersion[], schema: string): SchemaVersion | undefined {
-  const name = shortNameOf(schema);
-  for (const version of versions) if (!shortNames.has(version)) shortNames.set(version, shortNameOf(version.schema));
-  const namesakes = versions.filter((version) => shortNames.get(version) === name);
-  function sameIn(formOf: (text: string) => string) {
-    const wanted = namesakes.length > 0 && formOf(schema);
-    return namesakes.find((version) => formOf(version.schema) === wanted);
-  }
-  return sameIn(String) ?? sameIn(literalText) ?? sameIn(canonicalText);
+  const wanted = formsOf(schema);
+  for (const version of versions) if (!storedForms.has(version)) storedForms.set(version, formsOf(version.schema));
+  const namesakes = versions.filter((version) => storedForms.get(version)!.shortName === wanted.shortName);
+  const sameIn = (form: "literal" | "canonical") =>
+    namesakes.find((version) => storedForms.get(version)!.texts()[form] === wanted.texts()[form]);
+  return namesakes.find((version) => version.schema === schema) ?? sameIn("literal") ?? sameIn("canonical");
 }
 
 const ofSubject = (versions: SchemaVersion[], subject: string) => versions.filter((one) => one.subject === subject);
