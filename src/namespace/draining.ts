@@ -48,10 +48,10 @@ export async function waitForCatchUps(namespace: Namespace, signal: AbortSignal)
     const reached = catchUp.ends.map(() => 0);
     const follower = new Follower(log, catchUps.name, async (records, _signal, partition) => {
       const values = lastOfEachKey(records);
-      for (const [nth, bytes] of progressKeysOf(catchUp.id)
-        .map((key) => values.get(key))
-        .entries())
+      for (const [nth, key] of progressKeysOf(catchUp.id).entries()) {
+        const bytes = values.get(key);
         if (bytes) reached[nth * partitions + partition] = (await codecs(catchUps).decode(bytes, signal)).offset;
+      }
     });
     await waitFor(signal, async () => {
       await follower.catchUp(signal);

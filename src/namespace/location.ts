@@ -50,13 +50,9 @@ export function mayExist(location: Location): boolean {
 
 export async function openKafkaLog(brokers: string, namespace: string, reporter: Reporter): Promise<KafkaLog> {
   const { KafkaLog } = await import("../engine/kafka/kafka-log.ts");
-  const purged = topicSpecs(1).filter(({ retention, isPublic }) => retention === "until-read" && !isPublic);
-  return KafkaLog.connect(
-    brokers,
-    namespace,
-    reporter,
-    purged.map(({ name }) => name),
-  );
+  const internal = topicSpecs(1).filter(({ retention, isPublic }) => retention === "until-read" && !isPublic);
+  const purged = internal.map(({ name }) => name);
+  return KafkaLog.connect(brokers, namespace, reporter, purged);
 }
 
 export async function openLog(location: Location, reporter: Reporter): Promise<{ log: Log; close(): Promise<void> }> {

@@ -11,9 +11,7 @@ import { withStations } from "../cities/stations.ts";
 import { BuiltInRegistry } from "../engine/registry/built-in.ts";
 import type { Registry } from "../engine/registry/registry.ts";
 import { openCodecs } from "../engine/registry/wire-format.ts";
-import { updateExclusively } from "../engine/runtime/exclusive.ts";
 import { FORMAT } from "../engine/runtime/format.ts";
-import type { Log } from "../engine/runtime/log.ts";
 import type { Runtime, RuntimeEvents } from "../engine/runtime/runtime.ts";
 import type { Topic } from "../engine/runtime/topic.ts";
 import { type Reporter, warningOnce } from "../messages/reporter.ts";
@@ -29,10 +27,10 @@ import {
   cityIn,
   newSettings,
   packedCity,
+  proposeSettings,
   readSettings,
   SETTINGS_TOPIC,
   type Settings,
-  settingsBatch,
   type WantedSettings,
   wantedExtras,
 } from "./settings.ts";
@@ -107,24 +105,17 @@ async function open(
     let settings = await readSettings(log, shownName);
     if (!settings) await assertTopicsUnused(log, allTopicSpecs(1), shownName);
     if (!settings?.complete && !mayCreate) return await close().then(() => undefined);
-    // Try the registry before storing its address, which cannot be changed later.
-    if (!settings && remote) await codecsOf(remote.registry, allTopics());
-    if (!settings) await noteCity(location, city);
-    settings ??= await propose(
-      log,
-      newSettings(
-        await adoptTopics(
-          log,
-          allTopicSpecs,
-          isTemporary ? { ...wanted, keepTripsMs: wanted.exportsTrips ? null : 0 } : wanted,
-          shownName,
-          reporter,
-        ),
-        location.brokers ? "kafka" : "embedded",
-        remote?.address ?? null,
-      ),
-      shownName,
-    );
+    if (!settings) {
+      // Try the registry before storing its address, which cannot be changed later.
+      if (remote) await codecsOf(remote.registry, allTopics());
+      await noteCity(location, city);
+      const asked = isTemporary ? { ...wanted, keepTripsMs: wanted.exportsTrips ? null : 0 } : wanted;
+      const adopted = await adoptTopics(log, allTopicSpecs, asked, shownName, reporter);
+      const proposed = newSettings(adopted, location.brokers ? "kafka" : "embedded", remote?.address ?? null);
+      // The settings come first, since they fix the other topics' partitions.
+      await log.createTopics([SETTINGS_TOPIC], proposed);
+      settings = await proposeSettings(log, proposed, shownName);
+    }
     city = cityIn(settings);
     if (intent.access !== "read") await noteCity(location, city);
     assertSameSettings(settings, wanted, shownName);
@@ -132,7 +123,7 @@ async function open(
     const registry = remote?.registry ?? (await registryOf(log, settings, reporter));
     if (!settings.complete) {
       const registryMark = (await codecsOf(registry, topicsIn(settings)))(topics.tripCounts).schemaId!;
-      settings = await markComplete(log, { ...settings, registryMark, topicIds }, shownName);
+      settings = await proposeSettings(log, { ...settings, registryMark, topicIds, complete: true }, shownName);
     }
     if (!(registry instanceof BuiltInRegistry)) await assertSameRegistry(registry, settings, shownName);
 
@@ -197,27 +188,4 @@ async function open(
     await close();
     throw error;
   }
-}
-
-/** The settings come first, since they fix the other topics' partitions. Whoever stores theirs first wins. */
-async function propose(log: Log, proposed: Settings, shownName: string): Promise<Settings> {
-  await log.createTopics([SETTINGS_TOPIC], proposed);
-  let settings = proposed;
-  await updateExclusively(log, "settings", async () => {
-    const stored = await readSettings(log, shownName);
-    settings = stored ?? proposed;
-    return stored ? [] : [settingsBatch(proposed)];
-  });
-  return settings;
-}
-
-/** Gives the stored settings, which may be those that a rival has completed, and even migrated since. */
-async function markComplete(log: Log, settings: Settings, shownName: string): Promise<Settings> {
-  let complete = settings;
-  await updateExclusively(log, "settings", async () => {
-    const stored = await readSettings(log, shownName);
-    complete = stored?.complete ? stored : { ...settings, complete: true };
-    return stored?.complete ? [] : [settingsBatch(complete)];
-  });
-  return complete;
 }

@@ -17,14 +17,8 @@ export interface Needs {
 export async function needsOf(namespace: string, wanted: WantedSettings, modules: string[] = []): Promise<Needs> {
   const own = (await loadAggregates(modules)).flatMap(({ definition }) => topicsOfAggregate(shapeOf(definition, "")));
   const prefix = `${namespace}.`;
-  const specs = fullSpecs(
-    prefix,
-    allTopicSpecs(wanted.partitions ?? DEFAULT_PARTITIONS.kafka, [
-      ...allTopics(),
-      ...(wanted.fleet ? FLEET_TOPICS : []),
-      ...own,
-    ]),
-  );
+  const topics = [...allTopics(), ...(wanted.fleet ? FLEET_TOPICS : []), ...own];
+  const specs = fullSpecs(prefix, allTopicSpecs(wanted.partitions ?? DEFAULT_PARTITIONS.kafka, topics));
   return {
     topics: specs.map((spec) => planOf(spec, wanted)),
     groups: STAGES.map(({ name }) => prefix + name),

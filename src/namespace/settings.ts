@@ -84,6 +84,20 @@ export function settingsBatch(settings: Settings): Batch {
   return { topic: SETTINGS_TOPIC.name, partition: 0, entries: [{ key: KEY, value: codec.encode(settings) }] };
 }
 
+/**
+ * Stores a new namespace's settings: first incomplete, and then complete. Of rivals, the first to reach each state wins.
+ * Gives the settings that stand, which a rival may even have migrated since.
+ */
+export async function proposeSettings(log: Log, proposed: Settings, shownName: string): Promise<Settings> {
+  let standing = proposed;
+  await updateExclusively(log, "settings", async () => {
+    const stored = await readSettings(log, shownName);
+    standing = stored && (stored.complete || !proposed.complete) ? stored : proposed;
+    return standing === proposed ? [settingsBatch(proposed)] : [];
+  });
+  return standing;
+}
+
 export async function isStored(log: Log, settings: Settings): Promise<boolean> {
   return JSON.stringify(await readSettings(log, "The namespace")) === JSON.stringify(settings);
 }

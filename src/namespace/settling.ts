@@ -92,10 +92,8 @@ export async function restartWindows(runtime: Runtime, settings: Settings) {
 }
 
 async function catchUpToNow({ log }: Runtime, isOfWindows: boolean) {
-  const ends = [...(await log.extents(keptTrips.name)), ...(await log.extents(versionPages.name))].map(
-    ({ end }) => end,
-  );
-  return { id: randomBytes(6).toString("hex"), ends, isOfWindows };
+  const extents = [...(await log.extents(keptTrips.name)), ...(await log.extents(versionPages.name))];
+  return { id: randomBytes(6).toString("hex"), ends: extents.map(({ end }) => end), isOfWindows };
 }
 
 /** A frozen worker drops out of its groups, but could still commit when it wakes. */

@@ -4,6 +4,7 @@ import type { City } from "../cities/city.ts";
 import type { Outline } from "../cities/zones/outlines.ts";
 import { updateExclusively } from "../engine/runtime/exclusive.ts";
 import { readValues } from "../engine/runtime/following.ts";
+import type { Batch } from "../engine/runtime/log.ts";
 import { Outbox } from "../engine/runtime/outbox.ts";
 import type { Runtime } from "../engine/runtime/runtime.ts";
 import { waitFor } from "../engine/runtime/waiting.ts";
@@ -25,7 +26,7 @@ export function outlinesIn(stored: ReadonlyMap<string, { parts: number; bytes: B
 
 /** The first outlines stay. With others, the same coordinates could fall in two zones within one set of results. */
 export async function storeOutlines(runtime: Runtime, outlines: Outline[], source: string): Promise<void> {
-  let batches: ReturnType<Outbox["take"]> | undefined;
+  let batches: Batch[] | undefined;
   await updateExclusively(runtime.log, "outlines", async () => {
     const stored = await storedOutlines(runtime);
     if (!stored) {
