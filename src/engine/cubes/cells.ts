@@ -12,7 +12,7 @@ export class CubeCells<Input extends WeightedRows> {
   /** Key 0 takes the rows that are left out, so that the loops need no branch for them. */
   private sums: Float64Array = new Float64Array(0);
 
-  /** The first of `sumColumns` is the count. */
+  /** The first of `sumColumns` is the count. With `maxSlots` of 0, keys go in a hash table from the start. */
   constructor(
     private readonly cube: Cube<Input>,
     private readonly keyColumns: KeyColumn<Input>[],

@@ -1,9 +1,9 @@
-/** The current batch's codes in one column of a key. */
+/** The current input's codes in one column of a key. */
 export interface CodeColumn {
   codes: Int32Array;
   lane: number;
   isConstant: boolean;
-  /** The number of the dimension's values, where it has a fixed list of them. */
+  /** The number of the column's values, where it has a fixed list of them. */
   fixedCount?: number | undefined;
 }
 

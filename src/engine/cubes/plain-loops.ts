@@ -1,8 +1,8 @@
-// The two loops that every row of every aggregate goes through, a column at a time. `loops.ts` has quicker ones.
+// The two loops that every row of every cube goes through, a column at a time. `loops.ts` has quicker ones.
 
 import { codeLane, keyLane, rowLane, valueLane } from "./lanes.ts";
 
-/** A column whose codes vary in this batch, with the range that they are expected in. */
+/** A column whose codes vary in this input, with the range that they are expected in. */
 export interface Digit {
   lane: number;
   min: number;

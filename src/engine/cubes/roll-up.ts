@@ -5,9 +5,7 @@ import { Combiner } from "./combiner.ts";
 import { ALL_ROWS, type Coder, type KeyValue, MAX_ROWS, type Summand, type WeightedRows } from "./cube.ts";
 import { COUNT, type Sums } from "./sums.ts";
 
-/**
- * Lower than for trips. Each of these keys may become an object in a store, and has too few rows to pay for a long array.
- */
+/** Lower than for trips: each key here may become an object in a store, and few rows share the cost of an array. */
 const LIMITS = { maxHeldKeys: 100_000, maxSlots: 2 ** 21 };
 
 export type SumRows = Sums & WeightedRows;

@@ -23,13 +23,9 @@ export async function committedRecords(fetched: Buffer, aborted: AbortedTransact
   let nextOffset = fromOffset;
   let bytes = 0;
   const batches = [...batchesIn(fetched)];
-  // A damaged batch may claim any count.
-  records.reserve(
-    Math.min(
-      batches.reduce((sum, { count }) => sum + Math.max(count, 0), 0),
-      fetched.length >> 3,
-    ),
-  );
+  const claimedCount = batches.reduce((sum, { count }) => sum + Math.max(count, 0), 0);
+  // A damaged batch may claim any count, so the bytes bound the room that is made ahead.
+  records.reserve(Math.min(claimedCount, fetched.length >> 3));
   for (const batch of batches) {
     while ((upcoming.at(-1)?.firstOffset ?? Number.POSITIVE_INFINITY) < batch.endOffset)
       abortingProducers.add(upcoming.pop()!.producerId);

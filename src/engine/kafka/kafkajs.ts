@@ -1,4 +1,4 @@
-// The private parts of kafkajs that hailstream builds on: connections, TLS, SASL and the encoding of requests.
+// The private parts of kafkajs that hailstream builds on: connections, SASL and the encoding of requests.
 // README.md here says why its consumer and producer will not do. kafkajs is pinned, and only this file names its paths.
 
 import { createRequire } from "node:module";

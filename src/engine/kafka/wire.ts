@@ -15,7 +15,7 @@ export function exchange<Answer>(
 ): Exchange<Answer> {
   async function encode(): Promise<Encoder> {
     const body = new WireWriter(isFlexible);
-    // These end the header, which kafkajs writes in the older encoding.
+    // These end the header, which `openSession` writes in the older encoding.
     body.tags();
     write(body);
     body.tags();
@@ -41,6 +41,7 @@ export class WireWriter extends Encoder {
     this.attached.push({ at: this.writeInt32(bytes.length).buffer.length, bytes });
   }
 
+  /** The body in order: what has been written, with the attached bytes in their places. */
   get pieces(): Buffer[] {
     const { attached, buffer } = this;
     const pieces = attached.flatMap(({ at, bytes }, nth) => [buffer.subarray(attached[nth - 1]?.at, at), bytes]);

@@ -27,6 +27,7 @@ export class PackedRecords implements Records {
     [this.fields, this.faults, this.length] = [fields, faults, fields.length / FIELDS_PER_RECORD];
   }
 
+  /** Its `fields` are a view, so posting them to a thread copies the spare room too. */
   get layout(): RecordLayout {
     return { fields: this.fields.subarray(0, FIELDS_PER_RECORD * this.length), faults: this.faults };
   }

@@ -28,7 +28,7 @@ export class RecordProcessor implements Processor {
 
   on<Value>(topic: Topic<Value>, handler: Handler<Value>): void {
     if (topic.name !== this.input.topic) return;
-    this.reader = { codec: this.tools.codecs(topic), handle: handler as Handler<unknown> };
+    this.reader = { codec: this.codecs(topic), handle: handler as Handler<unknown> };
   }
 
   onUndecodable(handler: Handler<Error>): void {
@@ -48,11 +48,11 @@ export class RecordProcessor implements Processor {
   }
 
   emitEncoded(topic: Topic<unknown>, body: Buffer, { key, partition }: Required<Address>): void {
-    this.outbox.add(topic.name, partition, { key, value: Buffer.concat([this.tools.codecs(topic).header!, body]) });
+    this.outbox.add(topic.name, partition, { key, value: Buffer.concat([this.codecs(topic).header!, body]) });
   }
 
   onOwnSchema(topic: Topic<unknown>, fastPath: FastPath): void {
-    const { header } = this.tools.codecs(topic);
+    const { header } = this.codecs(topic);
     if (!header || topic.name !== this.input.topic) return;
     this.fastPath = (record) => {
       const isPacked = record instanceof PackedRecord;

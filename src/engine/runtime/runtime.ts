@@ -2,8 +2,7 @@ import type { EventEmitter } from "node:events";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { JointCommits } from "./joint-commits.ts";
 import type { LocalStores } from "./local-stores.ts";
-import type { Log, TopicPartition } from "./log.ts";
-import { partitionId } from "./log.ts";
+import { type Log, partitionId, type TopicPartition } from "./log.ts";
 import { type Codecs, partitionCount, type Topic } from "./topic.ts";
 
 /** What a worker tells whoever watches it. */

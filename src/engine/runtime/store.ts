@@ -2,7 +2,7 @@
 
 import { applyRecords, lastOfEachKey, spillingMapOf } from "./changelog.ts";
 import type { Records, TopicPartition } from "./log.ts";
-import { Outbox } from "./outbox.ts";
+import { Batcher, type Outbox } from "./outbox.ts";
 import { readToEnd } from "./reading.ts";
 import type { Runtime } from "./runtime.ts";
 import { isInRange, type KeyRange, type SpillingMap } from "./spilling-map.ts";
@@ -51,9 +51,9 @@ export class Store<Value> {
       await readToEnd(log, { ...changelog, offset: copiedOffset ?? 0 }, end, signal, async (records, offset) => {
         await apply(records);
         if (!localStores) return;
-        const outbox = new Outbox(runtime);
-        for (const [key, value] of lastOfEachKey(records)) outbox.add(topic.name, partition, { key, value });
-        await localStores.save(task, outbox.take(), [{ ...changelog, offset }]);
+        const copied = new Batcher();
+        for (const [key, value] of lastOfEachKey(records)) copied.add(topic.name, partition, { key, value });
+        await localStores.save(task, copied.take(), [{ ...changelog, offset }]);
       });
       return new Store(changelog, codec, values);
     } catch (error) {

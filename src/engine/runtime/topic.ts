@@ -28,7 +28,7 @@ export interface Topic<Value> {
   valueType?: Value;
 }
 
-type Options<Value> = Partial<Omit<Topic<Value>, "name" | "schema" | "keeps">>;
+type Options<Value> = Partial<Omit<Topic<Value>, "name" | "schema">>;
 
 /** Keeps each record until its readers have passed it. */
 export function queue<Value>(name: string, schema: string, options: Options<Value> = {}): Topic<Value> {

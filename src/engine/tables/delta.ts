@@ -7,7 +7,7 @@ import { MAX_BATCH_BYTES } from "../runtime/log.ts";
 import { UndecodableError } from "../runtime/topic.ts";
 
 /**
- * A delta holds its keys' values, and not one process's codes, so that any process can read it. Where a dimension's
+ * A delta holds its keys' values, and not one process's codes, so that any process can read it. Where a column's
  * values are themselves codes, those are part of the stored format.
  */
 export interface Delta {

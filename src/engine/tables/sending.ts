@@ -10,7 +10,7 @@ import type { Topic } from "../runtime/topic.ts";
 import { deltasOf } from "./delta.ts";
 import { cubeOf, deltaNameOf, type Table } from "./table.ts";
 
-/** Adds input to these tables' cubes. The sums are sent at each commit, except to the `unread` topics' tables. */
+/** Adds input to these tables' cubes. The sums are sent at each commit, except to tables whose topics are `unread`. */
 export function cubeFiller<Input extends WeightedRows>(
   task: Processor,
   tables: Table[],
@@ -23,7 +23,7 @@ export function cubeFiller<Input extends WeightedRows>(
   for (const table of tables) {
     const [cube, { from }] = [cubeOf(table) as Cube<Input> | undefined, table];
     const isUnread = unread.includes(table.topic);
-    // A cube with windows only holds rows back until they are sent.
+    // A cube with windows adds nothing up before it sends, so an unread one is left out altogether.
     if (!cube || (isUnread && cube.window)) continue;
     if (!receivers.has(cube)) receivers.set(cube, new Map());
     if (isUnread) continue;
