@@ -50,13 +50,9 @@ export function mayExist(location: Location): boolean {
 
 export async function openKafkaLog(brokers: string, namespace: string, reporter: Reporter): Promise<KafkaLog> {
   const { KafkaLog } = await import("../engine/kafka/kafka-log.ts");
-  const purged = topicSpecs(1).filter(({ retention, isPublic }) => retention === "until-read" && !isPublic);
-  return KafkaLog.connect(
-    brokers,
-    namespace,
-    reporter,
-    purged.map(({ name }) => name),
-  );
+  const internal = topicSpecs(1).filter(({ retention, isPublic }) => retention === "until-read" && !isPublic);
+  const purged = internal.map(({ name }) => name);
+  return KafkaLog.connect(brokers, namespace, reporter, purged);
 }
 
 export async function openLog(location: Location, reporter: Reporter): Promise<{ log: Log; close(): Promise<void> }> {
@@ -64,10 +60,10 @@ export async function openLog(location: Location, reporter: Reporter): Promise<{
   if (location.brokers || lasting) {
     const log = location.brokers
       ? await openKafkaLog(location.brokers, location.namespace, reporter)
-      : await EmbeddedLog.open(lasting!, { durable: true });
+      : await EmbeddedLog.open(lasting!, "synced");
     return { log, close: () => log.close() };
   }
   const folder = await temporaryFolder();
-  const log = await EmbeddedLog.open(folder, { durable: false, temporary: true });
+  const log = await EmbeddedLog.open(folder, "temporary");
   return { log, close: () => log.close().finally(() => rm(folder, { recursive: true, force: true })) };
 }
