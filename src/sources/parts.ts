@@ -7,7 +7,7 @@ import type { Parts, TripFile } from "./trip-file.ts";
 /** The ending by which a part's name differs from the whole's: _2, -part3, .001 or (2). */
 const PART_NUMBER = /[-_. (]+(part[-_ ]?)?\d{1,3}\)?$/i;
 const NOT_OF_THE_TRIP: Column[] = ["file", "row", "findings"];
-/** A pickup has 32 bits, and a double 53. */
+/** A trip's key is a double, which has 53 bits. Its pickup takes 32 of them, which leaves 21 for its hash. */
 const HASH_VALUES = 2 ** 21;
 
 const stemOf = ({ name }: TripFile) => name.replace(/\.[a-z]+(?![a-z\d])/gi, "");

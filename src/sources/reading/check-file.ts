@@ -189,9 +189,10 @@ function warnOfRepeatedColumns(shownName: string, { columns }: Relation, { field
   if (repeated) reporter.warn(`${shownName} has several columns named ${repeated}: the first with a value counts.`);
 }
 
-function hasSpareCoordinates({ fields }: Layout): boolean {
-  const located = ENDS.filter((end) => hasCoordinatesAt({ fields }, end));
-  return located.length > 0 && located.every((end) => fields[`${end}Zone`]);
+/** Whether the file has coordinates, and a zone beside all of them. */
+function hasSpareCoordinates(layout: Layout): boolean {
+  const located = ENDS.filter((end) => hasCoordinatesAt(layout, end));
+  return located.length > 0 && located.every((end) => layout.fields[`${end}Zone`]);
 }
 
 async function anyNeedsOutlines(city: City, blocks: AsyncIterable<TripBlock>): Promise<boolean> {

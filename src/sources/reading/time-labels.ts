@@ -79,3 +79,8 @@ export function offsetOf(label: TimeLabel, wallSeconds: number, cityClock: Clock
   const own = [0, 91, 182, 273].map((days) => cityClock.spanAt(wallSeconds + days * DAY_SECONDS).offsetSeconds);
   return own.find((offset) => possible.includes(offset)) ?? Number.NaN;
 }
+
+/** As -05:00. */
+export function formatOffset(offsetSeconds: number): string {
+  return `${offsetSeconds < 0 ? "-" : "+"}${new Date(Math.abs(offsetSeconds) * 1000).toISOString().slice(11, 16)}`;
+}
