@@ -1,6 +1,9 @@
 import type { City } from "../../cities/city.ts";
 import { InputError } from "../../messages/errors.ts";
 import { anyPeriod } from "../../trips/cleaning.ts";
+import type { Layout } from "./layout.ts";
+import { holdsTypedTimes, type Relation } from "./relation.ts";
+import type { Scan } from "./scans/scan.ts";
 import { DATE_ORDERS, type DateOrder, dateOf, doubtfulDateIn, MONTHS, monthNamed } from "./time-spellings.ts";
 
 /** A few mistyped dates do not make a file's order doubtful, but more than this share does. */
@@ -15,6 +18,29 @@ const MONTH_IN_WORDS = new RegExp(
 );
 /** As in 2017-04, but not the end of one date and the start of the next in 05-04-2017-11-04-2017. */
 const MONTH_IN_DIGITS = /(?<!\d|(?<!\d)\d\d?[-_.]\d\d?[-_.])(20\d\d)[-_.]?(0[1-9]|1[0-2])(?!\d)/g;
+
+/** A cell up to its third number, unless it begins with a year. */
+const UP_TO_THIRD_NUMBER = /^\P{N}*\p{N}{1,2}\P{N}+\p{N}+\P{N}+\p{N}+/u;
+/** More than the days of a century. Only a column of something else has so many. */
+const MAX_DISTINCT_DATES = 100_000;
+
+/** The distinct dates of a file that do not begin with a year, each with its number of cells, the commonest first. */
+export async function countDates({ relation, layout }: { relation: Relation; layout: Layout }, scan: Scan) {
+  const ofExtras = layout.extras.flatMap(({ extra, columns }) => (extra.type === "time" ? columns : []));
+  const columns = [...layout.fields.pickupTime!, ...(layout.fields.dropoffTime ?? []), ...ofExtras];
+  const readers = columns.filter((column) => !holdsTypedTimes(relation, column)).map((column) => scan.texts(column));
+  const counts = new Map<string, number>();
+  for await (const rows of scan.chunks()) {
+    for (const textAt of readers.map((texts) => texts())) {
+      for (let row = 0; row < rows; row++) {
+        const date = UP_TO_THIRD_NUMBER.exec(textAt(row))?.[0];
+        if (date && (counts.has(date) || counts.size < MAX_DISTINCT_DATES))
+          counts.set(date, (counts.get(date) ?? 0) + 1);
+      }
+    }
+  }
+  return [...counts].sort(([one, ones], [other, others]) => others - ones || (one < other ? -1 : 1));
+}
 
 interface Candidate {
   order: DateOrder;

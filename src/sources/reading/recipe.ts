@@ -15,18 +15,12 @@ import {
 import type { Workspace } from "../workspace.ts";
 import { openScan, type Reading, readBlocks } from "./block-reader.ts";
 import { damagedFileError } from "./damaged-file.ts";
-import { decideDateOrder } from "./date-order.ts";
+import { countDates, decideDateOrder } from "./date-order.ts";
 import { fileNotes } from "./file-notes.ts";
 import { type Layout, narrowed } from "./layout.ts";
-import { holdsTypedTimes, type Relation } from "./relation.ts";
-import type { Scan } from "./scans/scan.ts";
+import type { Relation } from "./relation.ts";
 import type { TimeMeaning, TimeReading } from "./time-reader.ts";
 import type { DateOrder } from "./time-spellings.ts";
-
-/** A cell up to its third number, unless it begins with a year. */
-const UP_TO_THIRD_NUMBER = /^\P{N}*\p{N}{1,2}\P{N}+\p{N}+\P{N}+\p{N}+/u;
-/** More than the days of a century. Only a column of something else has so many. */
-const MAX_DISTINCT_DATES = 100_000;
 
 export interface Recipe {
   city: City;
@@ -110,22 +104,4 @@ function isUnchanged({ path, stamp }: Recipe): boolean {
   } catch {
     return false;
   }
-}
-
-/** The distinct dates of a file that do not begin with a year, each with its number of cells, the commonest first. */
-export async function countDates({ relation, layout }: Pick<Reading, "relation" | "layout">, scan: Scan) {
-  const ofExtras = layout.extras.flatMap(({ extra, columns }) => (extra.type === "time" ? columns : []));
-  const columns = [...layout.fields.pickupTime!, ...(layout.fields.dropoffTime ?? []), ...ofExtras];
-  const readers = columns.filter((column) => !holdsTypedTimes(relation, column)).map((column) => scan.texts(column));
-  const counts = new Map<string, number>();
-  for await (const rows of scan.chunks()) {
-    for (const textAt of readers.map((texts) => texts())) {
-      for (let row = 0; row < rows; row++) {
-        const date = UP_TO_THIRD_NUMBER.exec(textAt(row))?.[0];
-        if (date && (counts.has(date) || counts.size < MAX_DISTINCT_DATES))
-          counts.set(date, (counts.get(date) ?? 0) + 1);
-      }
-    }
-  }
-  return [...counts].sort(([one, ones], [other, others]) => others - ones || (one < other ? -1 : 1));
 }
