@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { countLineEnds, decodeNarrow } from "./text.ts";
 
 const MAX_OBJECT_BYTES = 2 ** 20;
+const PIECE_BYTES = 2 ** 15;
 const [QUOTE, OPEN_BRACKET, BACKSLASH, OPEN_BRACE, CLOSE_BRACE] = [34, 91, 92, 123, 125];
 /** A byte-order mark stands at the start of each of several files that were joined. */
 const BETWEEN_VALUES = /(?:[ \t\r\n,]+|\xef\xbb\xbf)*/y;
@@ -43,8 +44,12 @@ export class JsonObjects {
   }
 
   readAll(bytes: Buffer): JsonObject[] {
-    this.text = bytes.toString("latin1");
-    const objects = [...this.wholeObjects()];
+    const objects: JsonObject[] = [];
+    // In pieces, since the end of each list of trips copies all the text that has yet to be read.
+    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+      this.text += bytes.toString("latin1", start, start + PIECE_BYTES);
+      for (const object of this.wholeObjects()) objects.push(object);
+    }
     this.assertEnded();
     return objects;
   }

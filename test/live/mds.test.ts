@@ -59,6 +59,14 @@ describe.each(["1.2", "2.0"])("a body of MDS %s", (version) => {
     expect(objects).toEqual(new JsonObjects(true).readAll(Buffer.from(text)));
   });
 
+  it("counts where an object stands in place of a trip's type or a point's time", async () => {
+    const body = bodyOf(tripsOf(2));
+    const [trip] = body.trips ?? body.data.trips;
+    trip.trip_type = [{ toString: 1 }];
+    for (const { properties } of trip.route?.features ?? []) properties.timestamp = { toString: 1 };
+    expect((await countInProcess(fileOf(pretty(body)), ...mdsCity())).summary).toMatchObject({ read: 2 });
+  });
+
   it("may be empty, beside a file that is not", async () => {
     const files = [[], tripsOf(2)].map((trips) => fileOf(pretty(bodyOf(trips))));
     expect((await countInProcess(...files, ...mdsCity())).summary).toMatchObject({ read: 2, accepted: 2 });

@@ -2,8 +2,9 @@
 
 import type { City } from "../../cities/city.ts";
 import { type JsonObject, JsonObjects } from "../../files/json-objects.ts";
+import { isIdTooLong } from "../../trips/ids.ts";
 import { isObject, unwrapped } from "../reading/json-table.ts";
-import type { LiveRow, ObjectReader } from "./object-reader.ts";
+import { type LiveRow, type ObjectReader, TOO_MANY_KEYS } from "./object-reader.ts";
 import { fieldTypesIn, type TypedValues } from "./typed-values.ts";
 
 export const MAX_LIVE_BYTES = 4 * 2 ** 20;
@@ -21,8 +22,6 @@ export type Said = (
 /** An update that cannot be read has both a cause and an id to remove. */
 export type Change = (LiveRow & { removedId?: string }) | { removedId: string };
 
-const NO_TYPES = new Map();
-
 /** Throws a `JsonFault` unless the bytes are objects, or lists of them. */
 export function objectsIn(bytes: Buffer, city: City, values: TypedValues): unknown[] {
   // Without a schema, only a decimal that carries its own scale can be spelled.
@@ -30,7 +29,7 @@ export function objectsIn(bytes: Buffer, city: City, values: TypedValues): unkno
   return new JsonObjects(Boolean(city.mdsServices)).readAll(bytes).map((object) => {
     if (isObject(object.schema) && "payload" in object)
       return values.spelled(object.payload, fieldTypesIn(object.schema));
-    return hasScale ? values.spelled(object, NO_TYPES) : object;
+    return hasScale ? values.spelled(object) : object;
   });
 }
 
@@ -57,10 +56,12 @@ export async function changesOf(said: Said[], reader: ObjectReader): Promise<(Ch
     if ("cause" in one) return { cause: one.cause };
     if ("removedKey" in one) {
       const removedId = isObject(one.removedKey) ? reader.idInKey(one.removedKey) : one.removedKey;
-      return removedId ? { removedId } : undefined;
+      // No trip has a longer id, and a huge key would make a record that Kafka refuses.
+      return removedId && !isIdTooLong(removedId) ? { removedId } : undefined;
     }
     if ("deleted" in one) {
       const removedId = reader.idOf(one.deleted);
+      if (removedId === undefined) return { cause: TOO_MANY_KEYS };
       return removedId ? { removedId } : { cause: "it deletes a row, and lacks that row's id" };
     }
     // A change holds its whole row, so the version before it is gone even where this one is no trip.

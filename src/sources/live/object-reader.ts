@@ -33,6 +33,8 @@ const MAX_CELL_CHARACTERS = 300;
 /** The rest of a table's columns stay free for keys that only some records have. */
 const MAX_REMEMBERED_NAMES = 200;
 
+export const TOO_MANY_KEYS = "it has too many different keys";
+
 /** A trip with its `ROW_FLAGS`, or why an object is none. */
 export type LiveRow = { trip: Omit<Trip, "origin">; flags: number } | { cause: string };
 
@@ -66,29 +68,30 @@ export class ObjectReader {
     const rows: LiveRow[] = [];
     while (rows.length < objects.length) {
       const [table, cellRows] = [this.newTable(), [] as string[][]];
-      try {
-        for (const object of objects.slice(rows.length, rows.length + CHUNK_ROWS)) cellRows.push(table.cellsOf(object));
-      } catch (error) {
-        if (!(error instanceof JsonFault)) throw error;
-        // The object begins the next table, unless it has too many keys by itself.
-        if (cellRows.length === 0) rows.push({ cause: "it has too many different keys" });
+      for (const object of objects.slice(rows.length, rows.length + CHUNK_ROWS)) {
+        const cells = cellsIfRoom(table, object);
+        // An object that does not fit begins the next table.
+        if (!cells) break;
+        cellRows.push(cells);
       }
-      if (cellRows.length > 0) rows.push(...(await this.readTable(table, cellRows)));
+      if (cellRows.length === 0) rows.push({ cause: TOO_MANY_KEYS });
+      else rows.push(...(await this.readTable(table, cellRows)));
     }
     return rows;
   }
 
-  /** For an object that need be no whole trip. */
-  idOf(object: JsonObject): string | null {
+  /** For an object that need be no whole trip. Gives null if it has no id, and undefined if it has too many keys to tell. */
+  idOf(object: JsonObject): string | null | undefined {
     const table = this.newTable();
-    const cells = table.cellsOf(object);
-    return idIn(cells, idColumnsOf(table.names, layoutOf(table.names, this.naming)));
+    const cells = cellsIfRoom(table, object);
+    return cells && idIn(cells, idColumnsOf(table.names, layoutOf(table.names, this.naming)));
   }
 
   /** For a tombstone. Where trips have both `trip_id` and `id`, a key with only `id` must not be taken for a `trip_id`. */
-  idInKey(key: JsonObject): string | null {
+  idInKey(key: JsonObject): string | null | undefined {
     const { columnNames } = this.learned;
-    const cells = this.newTable().cellsOf(key);
+    const cells = cellsIfRoom(this.newTable(), key);
+    if (!cells) return undefined;
     const [idColumn = -1] = idColumnsOf(columnNames, layoutOf(columnNames, this.naming));
     const names = columnNames.filter((_, at) => at in cells);
     if (idColumn in cells || names.length === 0 || cells.length > columnNames.length) return this.idOf(key);
@@ -183,6 +186,16 @@ export class ObjectReader {
     const recipe = { city, name: shownName, shownName, relation, layout, service, times: flags.times, dates };
     this.cells = cellReadingOf(recipe, reporter);
     return this.cells;
+  }
+}
+
+/** Undefined where the table has no columns left for the object's keys. */
+function cellsIfRoom(table: JsonTable, object: JsonObject): string[] | undefined {
+  try {
+    return table.cellsOf(object);
+  } catch (error) {
+    if (error instanceof JsonFault) return undefined;
+    throw error;
   }
 }
 

@@ -72,8 +72,9 @@ async function assertFollowable(change: Said, record: PackedRecord, tools: Recor
   const key = await keyOf(record, tools);
   if (!row || !isObject(key)) return;
   // Only the key orders a row's changes, and a delete may have made-up values in its other columns.
-  const id = reader.idOf(row);
-  if (id === reader.idOf(key) && (id !== null || (change.op !== "u" && change.op !== "d"))) return;
+  const [id, keyId] = [reader.idOf(row), reader.idOf(key)];
+  if (id === undefined || keyId === undefined) return;
+  if (id === keyId && (id !== null || (change.op !== "u" && change.op !== "d"))) return;
   const names = Object.keys(key).join(", ").slice(0, 100);
   throw new InputError(
     `${reader.shownName} has changes whose key (${names}) is not their trip's id, so updates and deletes would go astray: name the key's column with --column id=NAME, and count from the start.`,

@@ -1,8 +1,11 @@
 // Turns the times and decimals of a schema into text, as a file would spell them.
 
+import { isDeepStrictEqual } from "node:util";
 import type { City } from "../../cities/city.ts";
 import { clockOf, DAY_SECONDS, isTime } from "../../cities/clock.ts";
-import { isObject, MAX_DEPTH, unwrapped } from "../reading/json-table.ts";
+import type { JsonObject } from "../../files/json-objects.ts";
+import { isObject, isPlain, MAX_DEPTH, unwrapped } from "../reading/json-table.ts";
+import { formatOffset } from "../reading/time-labels.ts";
 import type { TimeMeaning } from "../reading/time-reader.ts";
 
 /** How a time is counted from 1970. A `labelled` one may be either of the others, so it is read as a time labelled UTC is. */
@@ -35,24 +38,39 @@ const TIME_TYPES = new Map<unknown, TimeType>([
 ]);
 /** More than any database's decimals take. */
 const MAX_DECIMAL = { bytes: 64, scale: 100 };
+/** A record may bring its own schema, and one that is nested without end would overflow the stack. */
+const MAX_SCHEMA_DEPTH = 100;
 
-/** By a field's name: its type of time, or its decimal's scale. Null where two fields of that name differ. */
-export type FieldTypes = Map<string, TimeType | { scale: number } | null>;
+/** A type of time, or a decimal's scale. */
+type FieldType = TimeType | { scale: number };
+/** By a field's name. Null where two fields of that name differ. */
+export type FieldTypes = Map<string, FieldType | null>;
+const NO_TYPES: FieldTypes = new Map();
 
 /** Takes a schema of Avro, of Kafka Connect or of JSON Schema. The three name the same things under different keys. */
-export function fieldTypesIn(schema: unknown, types: FieldTypes = new Map(), field = ""): FieldTypes {
-  if (Array.isArray(schema)) for (const branch of schema) fieldTypesIn(branch, types, field);
-  if (!isObject(schema)) return types;
+export function fieldTypesIn(whole: unknown): FieldTypes {
+  const types: FieldTypes = new Map();
+  function visit(schema: unknown, field: string, depth: number): void {
+    if (depth > MAX_SCHEMA_DEPTH) return;
+    if (Array.isArray(schema)) for (const branch of schema) visit(branch, field, depth + 1);
+    if (!isObject(schema)) return;
+    const type = typeNamedBy(schema);
+    if (type) types.set(field, !types.has(field) || isDeepStrictEqual(types.get(field), type) ? type : null);
+    for (const one of Array.isArray(schema.fields) ? schema.fields.map(Object) : [])
+      visit(one.field === undefined ? one.type : one, one.field ?? one.name ?? "", depth + 1);
+    for (const [name, one] of Object.entries(Object(schema.properties))) visit(one, name, depth + 1);
+    visit(schema.oneOf ?? schema.type, field, depth + 1);
+  }
+  visit(whole, "", 0);
+  return types;
+}
+
+function typeNamedBy(schema: JsonObject): FieldType | undefined {
   const names = [schema["connect.name"], schema.logicalType, schema.title, schema.name];
-  const scale = Number(schema.scale ?? Object(schema.parameters ?? schema["connect.parameters"]).scale ?? 0);
-  const isDecimal = names.includes("decimal") || names.includes(`${CONNECT}Decimal`);
-  const type = isDecimal ? { scale } : names.map((name) => TIME_TYPES.get(name)).find(Boolean);
-  if (type)
-    types.set(field, JSON.stringify(types.has(field) ? types.get(field) : type) === JSON.stringify(type) ? type : null);
-  for (const one of Array.isArray(schema.fields) ? schema.fields.map(Object) : [])
-    fieldTypesIn(one.field === undefined ? one.type : one, types, one.field ?? one.name);
-  for (const [name, one] of Object.entries(Object(schema.properties))) fieldTypesIn(one, types, name);
-  return fieldTypesIn(schema.oneOf ?? schema.type, types, field);
+  if (!names.includes("decimal") && !names.includes(`${CONNECT}Decimal`))
+    return names.map((name) => TIME_TYPES.get(name)).find(Boolean);
+  const scale = schema.scale ?? Object(schema.parameters ?? schema["connect.parameters"]).scale ?? 0;
+  return { scale: isPlain(scale) ? Number(scale) : Number.NaN };
 }
 
 export class TypedValues {
@@ -62,9 +80,9 @@ export class TypedValues {
   ) {}
 
   /** A copy of a value, with text for each time, decimal and run of bytes. */
-  spelled(wrapped: unknown, types: FieldTypes, field = "", depth = 0): unknown {
+  spelled(wrapped: unknown, types = NO_TYPES, field = "", depth = 0): unknown {
     const [value, type] = [unwrapped(wrapped), types.get(field)];
-    if (type && value !== null && !isObject(value) && "kind" in type) return this.timeText(value, type);
+    if (type && isPlain(value) && "kind" in type) return this.timeText(value, type);
     if (type && "scale" in type) return decimalText(value, type.scale);
     if (value instanceof Uint8Array) return Buffer.from(value).toString("hex");
     if (!isObject(value) || depth > MAX_DEPTH + 1) return value;
@@ -78,7 +96,7 @@ export class TypedValues {
   /** With the city's own offset, since a label of UTC is not believed everywhere. `--times wall` wants the time in UTC. */
   instantText(seconds: number): string {
     const offsetSeconds = this.meaning === "wall" ? 0 : clockOf(this.city).spanAt(seconds).offsetSeconds;
-    return `${textOf(seconds + offsetSeconds)}${offsetSeconds < 0 ? "-" : "+"}${textOf(Math.abs(offsetSeconds)).slice(11, 16)}`;
+    return textOf(seconds + offsetSeconds) + formatOffset(offsetSeconds);
   }
 
   private timeText(value: unknown, { perSecond, kind }: TimeType): unknown {

@@ -10,12 +10,11 @@ import { messageOf } from "../../messages/errors.ts";
 import { AVRO_OPTIONS, avroReader } from "./avro.ts";
 import { protobufReader } from "./protobuf.ts";
 import { completeSchema, PROTOBUF_OPTIONS, withEntry } from "./protobuf-schema.ts";
-import { type FieldTypes, fieldTypesIn, type TypedValues } from "./typed-values.ts";
+import { fieldTypesIn, type TypedValues } from "./typed-values.ts";
 
 const HEADER_BYTES = 5;
 /** A feed of stray bytes could name any number of ids. */
 const MAX_READERS = 1000;
-const NO_TYPES: FieldTypes = new Map();
 
 /** A body of JSON may hold several values. */
 type Reader = (body: Buffer) => unknown[];
@@ -70,7 +69,7 @@ export class WireValues {
       const whole = referenced.length > 0 ? withReferences(text, referenced) : text;
       read = avroReader((await parsed(format, whole)) as avro.Type, values);
     }
-    return (body) => [values.spelled(read(body), NO_TYPES)];
+    return (body) => [values.spelled(read(body))];
   }
 }
 

@@ -11,6 +11,9 @@ const TYPE_NAME = /^(boolean|int|long|float|double|string|bytes|\w+(\.[\w-]+)+|\
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
+/** Only a plain value is safe to turn into text or a number. An object throws if it has the key `toString`. */
+export const isPlain = (value: unknown) => typeof value !== "object" || value === null;
+
 /** The value without the name of its type, or without the envelope of Kafka Connect or CloudEvents. */
 export function unwrapped(value: unknown): unknown {
   let inner = value;
@@ -26,9 +29,12 @@ export function unwrapped(value: unknown): unknown {
 
 /** A trip of MDS with plain values for its two lists. Version 1.2 has a route in place of the two places. */
 function withoutMdsLists(trip: JsonObject): JsonObject {
-  const types = Array.isArray(trip.trip_type) && { trip_type: trip.trip_type.join() };
+  const types = Array.isArray(trip.trip_type) && { trip_type: trip.trip_type.filter(isPlain).join() };
   const { features } = Object(trip.route);
-  const timeOf = (point: unknown) => Number(Object(Object(point).properties).timestamp);
+  const timeOf = (point: unknown) => {
+    const { timestamp } = Object(Object(point).properties);
+    return isPlain(timestamp) ? Number(timestamp) : Number.NaN;
+  };
   const points = Array.isArray(features) ? features.toSorted((a, b) => timeOf(a) - timeOf(b)) : [];
   const [start_location, end_location] = [points[0], points.at(-1)].map((point) => {
     const coordinates = Object(Object(Object(point).geometry).coordinates);
@@ -91,9 +97,8 @@ export class JsonTable {
     for (const key in object) {
       const name = (prefix + key).slice(0, MAX_NAME_CHARACTERS);
       const value = withoutGeoJson(unwrapped(object[key]));
-      const isPlain = typeof value !== "object" || value === null;
       if (isObject(value) && depth < MAX_DEPTH) this.fill(cells, value, `${name}.`, depth + 1);
-      else if (isPlain) cells[this.columnOf(name)] = String(value ?? "").slice(0, this.maxCellCharacters);
+      else if (isPlain(value)) cells[this.columnOf(name)] = String(value ?? "").slice(0, this.maxCellCharacters);
       // A list cannot be a value. In a column that other rows fill, this mark gets it a warning.
       else if (this.columns.has(name)) cells[this.columnOf(name)] = "[…]";
     }
