@@ -1,5 +1,6 @@
 // A source such as kafka://broker:9092/rides. This file loads for `--help`, so it imports nothing heavy.
 
+import { unescape as percentDecoded } from "node:querystring";
 import { InputError } from "../../messages/errors.ts";
 
 export interface TopicAddress {
@@ -39,7 +40,7 @@ export function topicAddressOf(source: string): TopicAddress {
   return {
     brokers,
     topic,
-    registry: isEscaped ? decodeURIComponent(registry!) : registry,
+    registry: isEscaped ? percentDecoded(registry!) : registry,
     skipsLost: options.has("lost"),
     skipsTruncates: options.has("truncate"),
   };
