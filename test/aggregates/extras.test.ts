@@ -74,6 +74,31 @@ describe("an extra of each type", () => {
       expect(counted.warnings.join()).toContain(`in row 1 of ${column}, which cannot be read`);
   });
 
+  it("may have 200 characters, or be a whole number below 2^52, and a name may have 40", async () => {
+    const [name, text] = ["i".repeat(40), "x".repeat(200)];
+    const file = csvWith("T,I", [`${text},${2 ** 52 - 1}`, `,${1 - 2 ** 52}`, `,${2 ** 52}`]);
+    const seen = (trip) => JSON.stringify([trip.t?.length, trip[name]]);
+    const aggregate = { name: "seen", by: { at: (trip) => trip.pickupTime, seen } };
+    const counted = await count([file, ...flagsFor("t=T:text", `${name}=I:integer`)], aggregate);
+    expect(seenIn(counted)).toEqual([
+      [200, 2 ** 52 - 1],
+      [null, 1 - 2 ** 52],
+      [null, null],
+    ]);
+    expect(counted.warnings.join()).toContain("in row 3 of I, which cannot be read as an integer");
+  });
+
+  it("has a Trip record rejected where its text has over 200 characters", async () => {
+    const data = newData();
+    await count([csvWith("T", ["first"]), ...flagsFor("t=T:text"), ...data]);
+    const trip = { service: "yellow", pickupTime: Date.parse("2025-01-06T09:00-05:00"), pickupZone: 4 };
+    const trips = [200, 201].map((length) => ({ ...trip, t: "x".repeat(length) }));
+    await sendTrips(trips, { data: data[1] });
+    const { summary, files } = await count(data);
+    expect(summary).toMatchObject({ accepted: 2, rejected: { unreadable: 1 } });
+    expect(files["rejected-trips.csv"]).toContain("t has over 200 characters");
+  });
+
   it("is kept, so that a later aggregate sees it and a removal takes it back", async () => {
     const data = newData();
     await count([csvWith("T,I,N,M,W,B", CELLS), ...EVERY_TYPE, ...data]);
@@ -211,6 +236,7 @@ describe("extras", () => {
     [["member=member_casual"], /NAME=COLUMN:TYPE/],
     [["pickup_zone=x:text"], /wrong name "pickup_zone": that name is taken/],
     [["a-b=x:text"], /wrong name "a-b"/],
+    [[`${"e".repeat(41)}=x:text`], /then up to 39 letters/],
     [["shared=x:text"], /shared, of type text, clashes with shared, of type boolean/],
     [Array.from({ length: 17 }, (_, at) => `e${at}=x:text`), /takes 16 extras, so not e16/],
   ])("are refused in one sentence: %s", async (extras, message) => {

@@ -260,6 +260,20 @@ describe("a month and its parts", () => {
     expect((await countInProcess(scratchFile("year.zip", zipSync(files)))).summary.accepted).toBe(12);
   });
 
+  it("count once where a Parquet part has 32-bit coordinates, and not where they differ", async () => {
+    const tripsIn = async (name, range, type, latitude = 45.00512345) => {
+      const place = `(10.00512345 + range / 1e4)::${type} AS lon, ${latitude}::${type} AS lat`;
+      return parquetOf(`SELECT TIMESTAMP '2024-05-06' + to_hours(range) AS began, ${place} FROM range(${range})`, name);
+    };
+    const services = { cab: { pickupTime: "began", pickupLongitude: "lon", pickupLatitude: "lat" } };
+    const [month, { cityPath }] = [await tripsIn("may.parquet", 12, "DOUBLE"), inventCity({ keys: { services } })];
+    const readWith = async (latitude) => {
+      const part = await tripsIn("may_2.parquet", "7, 12", "FLOAT", latitude);
+      return (await countInProcess(month, part, "--city", cityPath)).summary.read;
+    };
+    expect([await readWith(), await readWith(45.0052)]).toEqual([12, 17]);
+  });
+
   it("are refused where the namespace has a part, and the others are not there", async () => {
     const data = ["--data", scratchFolder()];
     await count({ "may_2.csv": second }, ...data);
