@@ -95,7 +95,7 @@ async function checkSettings(namespace: Namespace): Promise<CatchUp[]> {
     await restartWindows(namespace, now);
     throw new LogUnavailableError("The windows are counted again.");
   }
-  return catchUpsIn(now.results, namespace.aggregates, keptSinceMsOf(now));
+  return catchUpsIn(now.results, now.idleBy, namespace.aggregates, keptSinceMsOf(now));
 }
 
 /**

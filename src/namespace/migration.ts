@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { aggregateStatus, shapeOf, topicsOfAggregate } from "../../topologies/aggregates/shape.ts";
 import { builtInResults } from "../../topologies/tables/built-in.ts";
-import { FLEET_TOPICS, fleetCounts } from "../../topologies/tables/fleet-counts.ts";
+import { FLEET_TOPICS } from "../../topologies/tables/fleet-counts.ts";
 import { type Extra, mergedExtras, withoutBuiltIn } from "../cities/extras.ts";
 import { FORMAT } from "../engine/runtime/format.ts";
 import type { Log } from "../engine/runtime/log.ts";
@@ -173,7 +173,6 @@ async function addResults(
   purpose: string,
 ) {
   const added: StoredResults = Object.fromEntries(builtIn.map((name) => [name, {}]));
-  if (added[fleetCounts.name]) added[fleetCounts.name] = { vehiclesBy: settings.idleBy };
   for (const { definition, fingerprint, moduleHash } of own) {
     const shape = shapeOf(definition, randomBytes(6).toString("hex"));
     added[shape.name] = { own: { shape, fingerprint, moduleHash } };

@@ -179,7 +179,7 @@ async function open(
       partitions,
       settings,
       city,
-      tables: tablesIn(settings.results, intent.aggregates),
+      tables: tablesIn(settings.results, settings.idleBy, intent.aggregates),
       aggregates: intent.aggregates ?? [],
       registry,
       absentTopics: new Set(

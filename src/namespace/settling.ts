@@ -80,7 +80,7 @@ export async function settle(runtime: Runtime, settings: Settings) {
 export async function restartWindows(runtime: Runtime, settings: Settings) {
   await fenceTasks(runtime, [ingest]);
   const [catchUp, results, outbox] = [await catchUpToNow(runtime, true), { ...settings.results }, new Outbox(runtime)];
-  for (const table of tablesIn(results).filter(hasClock)) {
+  for (const table of tablesIn(results, settings.idleBy).filter(hasClock)) {
     outbox.emit(table.queue, { deltas: [restartOf(deltaNameOf(table))], examples: [] });
     results[table.topic.name] = { ...results[table.topic.name], catchUp };
   }

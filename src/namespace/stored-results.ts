@@ -19,8 +19,6 @@ interface StoredResult {
   catchUp?: Pick<CatchUp, "id" | "ends" | "isOfWindows"> | undefined;
   /** Set for a user's aggregate. Its code is never stored. */
   own?: StoredAggregate;
-  /** Set for the fleet's counts: the id that tells its vehicles apart. */
-  vehiclesBy?: IdleBy;
 }
 
 export interface StoredAggregate extends Pick<GivenAggregate, "fingerprint" | "moduleHash"> {
@@ -53,12 +51,11 @@ export function assertOneFleet(stored: StoredResults, given: GivenAggregate[], w
     );
 }
 
-export function tablesIn(stored: StoredResults, given: GivenAggregate[] = []): TripTable[] {
+export function tablesIn(stored: StoredResults, idleBy: IdleBy, given: GivenAggregate[] = []): TripTable[] {
   const definitionOf = (name: string) => given.find(({ definition }) => definition.name === name)?.definition;
-  const vehiclesBy = stored[fleetCounts.name]?.vehiclesBy;
   return [
     ...BUILT_IN_TABLES.filter(({ topic }) => Object.hasOwn(stored, topic.name)),
-    ...(vehiclesBy ? fleetTables(vehiclesBy) : []),
+    ...(Object.hasOwn(stored, fleetCounts.name) ? fleetTables(idleBy) : []),
     ...ownAggregatesIn(stored).flatMap(({ shape }) => tablesOf(shape, definitionOf(shape.name))),
   ];
 }
@@ -82,11 +79,16 @@ export function isMended(own: StoredAggregate, given: GivenAggregate): boolean {
 }
 
 /** The results that have had to count kept trips, those that began together as one. */
-export function catchUpsIn(stored: StoredResults, given: GivenAggregate[], keptSinceMs: number): CatchUp[] {
+export function catchUpsIn(
+  stored: StoredResults,
+  idleBy: IdleBy,
+  given: GivenAggregate[],
+  keptSinceMs: number,
+): CatchUp[] {
   const all = new Map(Object.values(stored).flatMap(({ catchUp }) => (catchUp ? [[catchUp.id, catchUp]] : [])));
   return [...all.values()].map((catchUp) => {
     const results = Object.entries(stored).filter(([, one]) => one.catchUp?.id === catchUp.id);
-    const tables = tablesIn(Object.fromEntries(results), given);
+    const tables = tablesIn(Object.fromEntries(results), idleBy, given);
     return { ...catchUp, keptSinceMs, tables: tables.filter((table) => !catchUp.isOfWindows || cubeOf(table)?.window) };
   });
 }

@@ -66,7 +66,7 @@ export async function openIngestSetup({ city, settings, isOnlyForSummary, aggreg
   const given = await loadAggregates(aggregates, city.extras);
   const changed = given.find(({ moduleHash }, at) => moduleHash !== moduleHashes[at]);
   if (changed) throw new Error(`${changed.source} has changed since this process loaded it.`);
-  return { ...settings, city, isOnlyForSummary, tables: tablesIn(settings.results, given) };
+  return { ...settings, city, isOnlyForSummary, tables: tablesIn(settings.results, settings.idleBy, given) };
 }
 
 export function ingestCodecsOf(
