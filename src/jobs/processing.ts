@@ -64,7 +64,7 @@ export async function whileProcessing<Result>(
     };
     if (stages.includes(ingest)) {
       const expire = () => deleteExpiredTrips(namespace, signal).catch((error) => reporter.debug(messageOf(error)));
-      // A command on a folder may end soon, and nothing else would do it.
+      // A command on a folder may end soon, so it waits for the deletion. No other process would make it.
       if (location.brokers) void expire();
       else await expire();
       expiring = setInterval(expire, EXPIRE_EVERY_MS);
@@ -109,8 +109,8 @@ function identityOf({ id, format, results }: Settings): string {
 
 /**
  * The stages for a command that has no aggregates' modules. If the namespace has users' aggregates, ingest is left out,
- * since it could not count trips for them. It is also left out of an older format, which has no unread trips, or it would
- * have been migrated, and which lacks some of ingest's topics.
+ * since it could not count trips for them. Ingest is also left out of an older format, which lacks some of its topics.
+ * No trips wait there, since a namespace with unread trips would have been migrated.
  */
 export async function stagesWithoutModules({ settings, log, reporter }: Namespace): Promise<Stage<Context>[]> {
   const [own] = ownAggregatesIn(settings.results);

@@ -1,6 +1,4 @@
-import { topics } from "../../topologies/topics.ts";
 import { untilAborted } from "../concurrency/signals.ts";
-import { readValues } from "../engine/runtime/following.ts";
 import { chosenBy } from "../messages/choices.ts";
 import type { Reporter } from "../messages/reporter.ts";
 import { drain } from "../namespace/draining.ts";
@@ -9,6 +7,7 @@ import { DEFAULT_COMPACT_EVERY_SECONDS } from "../planning/options.ts";
 import type { Days } from "../replay/days.ts";
 import { sourcesNamed } from "../replay/history/choosing.ts";
 import { type Found, type Removing, removeTrips } from "../replay/history/removing.ts";
+import { readLedger } from "../replay/ledger.ts";
 import { waitForPlans } from "../results/current-plans.ts";
 import { resultsOf } from "../results/source.ts";
 import { whileProcessing } from "./processing.ts";
@@ -28,8 +27,7 @@ export function removeJob(
   const { names, days, location } = request;
   const aggregates = location.brokers ? undefined : request.aggregates;
   return withNamespace({ ...request, aggregates }, "refuse", "migrate", reporter, async (namespace) => {
-    const entries = [...(await readValues(namespace, topics.replayFiles)).values()];
-    const sources = names.length > 0 ? sourcesNamed(names, entries) : undefined;
+    const sources = names.length > 0 ? sourcesNamed(names, await readLedger(namespace)) : undefined;
     const selection = { sources, days, service: chosenBy("--service", request.service, namespace.city.services) };
     if (location.brokers)
       return untilAborted([stop], (signal) => removeTrips(namespace, selection, { signal, confirm }));

@@ -48,23 +48,18 @@ export interface RunHooks<Result> {
 export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result>): Promise<Result> {
   const { compactEverySeconds, outFolder, exporting = {}, serving } = request;
   const { brokers, dataFolder } = request.location;
+  const { reporter, signal: stop } = hooks;
   if (outFolder) await assertWritableFolder(outFolder);
   const awaitedMethods = outFolder ? PUBLISHED_METHODS : (["top", "optimal"] as const);
   const slowMethods = (outFolder ?? serving ?? brokers) ? SLOW_METHODS : (["optimal"] as const);
   const hasSingleRecords = request.records || request.speed !== null || request.sources.some(isTopicAddress);
+  // Nobody else can read the results, during this run or after it.
   const isPrivate = !(serving ?? brokers ?? dataFolder);
   // The log keeps single records until ingest commits, so a lazy run would hold them all.
   const commitsLazily = isPrivate && !hasSingleRecords;
   const isOnlyForSummary = isPrivate && !outFolder && hooks.readsOnlySummary;
   const { readers, helpers } = threadsOfRun(request.threads ?? defaultThreads());
-  const processing = {
-    compactEverySeconds,
-    slowMethods,
-    isOnlyForSummary,
-    commitsLazily,
-    helpers,
-    signal: hooks.signal,
-  };
+  const processing = { compactEverySeconds, slowMethods, isOnlyForSummary, commitsLazily, helpers, signal: stop };
 
   async function runIn(namespace: Namespace, send: Send): Promise<Result> {
     assertCanExport(namespace, exporting);
@@ -89,7 +84,7 @@ export async function runJob<Result>(request: RunRequest, hooks: RunHooks<Result
   }
 
   const sources = request.sources.length > 0 ? request.sources : ["sample"];
-  if (request.sources.length > 0 || !(serving?.accepting || (await hasRealTrips(request.location, hooks.reporter))))
-    return withReplay({ ...request, sources }, hooks.reporter, hooks.signal, runIn, () => readers);
-  return withNamespace(request, "create", "migrate", hooks.reporter, (namespace) => runIn(namespace, async () => 0));
+  if (request.sources.length > 0 || !(serving?.accepting || (await hasRealTrips(request.location, reporter))))
+    return withReplay({ ...request, sources }, reporter, stop, runIn, () => readers);
+  return withNamespace(request, "create", "migrate", reporter, (namespace) => runIn(namespace, async () => 0));
 }

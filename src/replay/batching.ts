@@ -8,20 +8,18 @@ import type { City } from "../cities/city.ts";
 import type { Outline } from "../cities/zones/outlines.ts";
 import { ALL_ROWS } from "../engine/cubes/cube.ts";
 import { encoderOf } from "../engine/registry/wire-format.ts";
-import type { Batch } from "../engine/runtime/log.ts";
-import { entryBytes, MAX_BATCH_BYTES } from "../engine/runtime/log.ts";
+import { type Batch, entryBytes, MAX_BATCH_BYTES } from "../engine/runtime/log.ts";
 import { Outbox } from "../engine/runtime/outbox.ts";
 import type { Encoder, Topic } from "../engine/runtime/topic.ts";
 import type { Settings } from "../namespace/settings.ts";
-import type { ExtraColumn, TripBlock } from "../trips/block.ts";
+import type { TripBlock } from "../trips/block.ts";
 import { extrasAdder } from "../trips/extra-values.ts";
 import { type PackedBlock, packBlock } from "../trips/packed-block.ts";
 import { splitById } from "../trips/partitioning.ts";
 import { tripAt } from "../trips/single-trips.ts";
 import { ROW_FLAGS, type Trip } from "../trips/trip.ts";
-import type { Days } from "./days.ts";
 import { FullSpeed, Paced } from "./pacing.ts";
-import type { SortedRun } from "./sorted-runs.ts";
+import type { ReadingOptions, SortedRun } from "./sorted-runs.ts";
 
 /** The first commits are small, so that ingest warms up while the reader still does. */
 const COMMIT_BYTES = { first: 2 ** 17, most: 2 ** 21 };
@@ -35,17 +33,9 @@ const BLOCKS_IN_A_ROW = { min: 4, max: 256, shareOfSent: 1 / 4 };
 /** The stored `leg` is the index of a sorted run, and `legTrips` the trips sent of it. */
 type ReplayPosition = Pick<Replay, "leg" | "legTrips" | "sentTrips" | "clock" | "finished">;
 
-export interface BatchingOptions {
+export interface BatchingOptions extends ReadingOptions {
   /** For each sorted run, the hashes of its files. */
   runs: string[][];
-  city: City;
-  settings: Settings;
-  days: Days;
-  extras: ExtraColumn[];
-  /** By hash, the number that a file's trips carry. */
-  sourceNumbers: Map<string, number>;
-  sortsInPieces: boolean;
-  speed: number | null;
   records: boolean;
   hasMoreToCome: boolean;
   outlines: Outline[] | undefined;
@@ -132,10 +122,8 @@ export function blockEmitter(
   const addExtras = extrasAdder(city);
 
   function emitBlock(block: TripBlock, trips: Uint16Array, partition: number): void {
-    const entry = {
-      key: null,
-      value: blockEncoder.encode(packBlock(block, trips.length === block.length ? undefined : trips)),
-    };
+    const packed = packBlock(block, trips.length === block.length ? undefined : trips);
+    const entry = { key: null, value: blockEncoder.encode(packed) };
     if (entryBytes(entry) <= MAX_BATCH_BYTES) outbox.add(topics.tripBlocks.name, partition, entry);
     else {
       emitBlock(block, trips.subarray(0, trips.length >> 1), partition);

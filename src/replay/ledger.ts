@@ -10,6 +10,7 @@ import { updateExclusively } from "../engine/runtime/exclusive.ts";
 import { readValues } from "../engine/runtime/following.ts";
 import { Outbox } from "../engine/runtime/outbox.ts";
 import type { Runtime } from "../engine/runtime/runtime.ts";
+import { count } from "../messages/counts.ts";
 import { InputError } from "../messages/errors.ts";
 import type { DeltaTable } from "../sources/reading/local-file.ts";
 import { type FileFacts, isSameFile, sameFilesAmong } from "../sources/trip-file.ts";
@@ -18,11 +19,13 @@ import { repeatsLeftOut } from "./repeated-files.ts";
 
 export const MAX_SHOWN_SOURCES = 50;
 const MAX_SKIPPING_NOTICES = 20;
-/** Stored after an entry's reading flags. An entry without it is from release 0.1.0, which read some files in another order. */
+
+// An entry's `reading` holds the call's flags, and then these three kinds of marks.
+/** An entry without this is from release 0.1.0, which read some files in another order. */
 const READER_MARK = "reader 2";
-/** Follows it from format 3 on. An earlier replay sorted all its trips with ids at once, and resumes in that order. */
+/** An entry without this is from before format 3. Its replay sorted all trips with ids at once, and resumes so. */
 const PIECES_MARK = "sorted in pieces";
-/** After these comes one of these for each extra that the file gave. Extras are no flags, since a namespace remembers them. */
+/** One for each extra that the file gave. Extras are not stored as flags, since a namespace remembers them. */
 const markOf = ({ name, columnNames }: FileFacts["extras"][number]) => `${name}=${columnNames.join()}`;
 
 /** All that a call says about which trips to send, and how. */
@@ -53,6 +56,10 @@ export function idOf({ files, days }: Call): string {
 
 export const keyOfEntry = ({ replay, index }: ReplayFile) => `${replay}/${index}`;
 
+export async function readLedger(runtime: Runtime): Promise<ReplayFile[]> {
+  return [...(await readValues(runtime, topics.replayFiles)).values()];
+}
+
 /**
  * Records a new replay of the call's new files, or finds the unfinished one. Gives nothing where all was sent before.
  * `vet` gets the files whose content is new, and throws to refuse them.
@@ -61,7 +68,7 @@ export async function claim(runtime: Runtime, call: Call, vet: (files: FileFacts
   let decision: Decision | undefined;
   let own: ReplayFile[] = [];
   await updateExclusively(runtime.log, "ledger", async () => {
-    const entries = [...(await readValues(runtime, topics.replayFiles)).values()];
+    const entries = await readLedger(runtime);
     const isFirstLook = !decision;
     decision = decide(call, entries, await readValues(runtime, topics.replays));
     own = entries.filter((entry) => entry.replay === decision!.claim?.replay.id);
@@ -111,7 +118,7 @@ function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>)
     throw new InputError(
       `A removal from ${halfRemoved.name} was cut off: repeat that command first, or give --replace.`,
     );
-  const { files, notices, warnings: fileWarnings } = unsentFiles(call, entries, isFinished);
+  const { files, notices, warnings } = unsentFiles(call, entries, isFinished);
 
   const filesLike = sameFilesAmong(files);
   const unfinished = entries.find((entry) => !isFinished(entry) && filesLike(entry.hash).length > 0);
@@ -119,12 +126,7 @@ function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>)
     const replay = replays.get(unfinished.replay)!;
     const itsEntries = entries.filter((entry) => entry.replay === replay.id).sort((a, b) => a.index - b.index);
     notices.push(`Resuming the unfinished replay of ${unfinished.name}.`);
-    return {
-      claim: resumed(call, files, replay, itsEntries, unfinished),
-      resumes: true,
-      notices,
-      warnings: fileWarnings,
-    };
+    return { claim: resumed(call, files, replay, itsEntries, unfinished), resumes: true, notices, warnings };
   }
 
   const sent = entries.filter((entry) => replays.get(entry.replay)!.sentTrips > 0);
@@ -134,18 +136,14 @@ function decide(call: Call, entries: ReplayFile[], replays: Map<string, Replay>)
     [...entries.filter((entry) => overlap(entry, call.days)), ...files.map(withMonth)],
     monthKeyOf,
   );
-  const warnings = files.flatMap(
-    (file) =>
+  for (const file of files) {
+    const warning =
       changedFileWarning(file, call.days, sentFrom(pathOf(file)), isFinished) ??
-      sameMonthWarning(withMonth(file), ofMonth(monthKeyOf(withMonth(file)))) ??
-      [],
-  );
-  return {
-    claim: files.length > 0 ? { replay: newReplay(call, files, replays), files } : undefined,
-    resumes: false,
-    notices,
-    warnings: [...fileWarnings, ...warnings],
-  };
+      sameMonthWarning(withMonth(file), ofMonth(monthKeyOf(withMonth(file))));
+    if (warning) warnings.push(warning);
+  }
+  const claim = files.length > 0 ? { replay: newReplay(call, files, replays), files } : undefined;
+  return { claim, resumes: false, notices, warnings };
 }
 
 type IsFinished = (entry: ReplayFile) => boolean;
@@ -177,7 +175,7 @@ function unsentFiles(call: Call, entries: ReplayFile[], isFinished: IsFinished) 
     } else notices.push(`Skipping ${file.name}: it is the same as ${sameFile.name}.`);
   }
   if (notices.length > MAX_SKIPPING_NOTICES + 1) {
-    const more = notices.splice(MAX_SKIPPING_NOTICES).length.toLocaleString("en-US");
+    const more = count(notices.splice(MAX_SKIPPING_NOTICES).length);
     notices.push(`Skipping ${more} more files that were already replayed, or are the same as another.`);
   }
   return { files: [...files.values()], notices, warnings };
@@ -272,11 +270,8 @@ function resumed(call: Call, files: FileFacts[], replay: Replay, entries: Replay
     (replay.speed === null) === (call.speed === null);
   if (isSame) return { replay, files: inOrder };
   const sources = [...new Set(entries.map((entry) => entry.source))];
-  const command = call.commandFor([
-    ...sources,
-    ...flags,
-    ...(replay.speed === null ? [] : ["--speed", String(replay.speed)]),
-  ]);
+  const speedFlags = replay.speed === null ? [] : ["--speed", String(replay.speed)];
+  const command = call.commandFor([...sources, ...flags, ...speedFlags]);
   const whose = isFormat1 ? " of hailstream 0.1.0 (use that release if this one refuses the command)" : "";
   throw new InputError(
     `${named.name} is part of an unfinished replay${whose}, which must be finished first with: ${command}`,

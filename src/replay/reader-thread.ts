@@ -116,13 +116,7 @@ const functions = {
     const checked = options.runs.map(filesWith);
     const locate =
       options.outlines && (await import("../cities/zones/locator.ts")).createLocator(options.city, options.outlines);
-    const runs = sortedRunsOf(checked, {
-      ...options,
-      isPaced: options.speed !== null,
-      workspace: await opening,
-      locate,
-      reporter: threadReporter,
-    });
+    const runs = sortedRunsOf(checked, options, { workspace: await opening, locate, reporter: threadReporter });
     const stop = new AbortController();
     current = { commits: pendingCommits(runs, options, stop.signal), stop };
   },

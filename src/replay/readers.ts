@@ -27,10 +27,8 @@ interface Portion {
 function runsOf(files: FileFacts[], idleBy: IdleBy, isPaced: boolean): FileFacts[][] {
   const isTogether = (file: FileFacts) => isPaced || file.columns.includes(idleBy);
   const together = files.filter(isTogether);
-  return [
-    ...(together.length > 0 ? [together] : []),
-    ...files.filter((file) => !isTogether(file)).map((file) => [file]),
-  ];
+  const alone = files.filter((file) => !isTogether(file)).map((file) => [file]);
+  return together.length > 0 ? [together, ...alone] : alone;
 }
 
 const rowsOf = (portions: Portion[]) =>
@@ -54,7 +52,7 @@ export class Readers {
   /** A replay's commits from a position on, in order. The last says that it is finished. */
   async *commitsOf(files: FileFacts[], options: Options): AsyncGenerator<PendingCommit> {
     const { from } = options;
-    const portions = this.portionsOf(runsOf(files, options.settings.idleBy, options.speed !== null), from.leg, files);
+    const portions = this.portionsOf(runsOf(files, options.settings.idleBy, options.speed !== null), from.leg);
     // After a restart, wait for the earlier call's readers to start, or they would take this call's commits.
     await Promise.allSettled(this.begun);
     const begun: Promise<ReadAhead>[] = [];
@@ -94,9 +92,9 @@ export class Readers {
     return this.closing;
   }
 
-  private portionsOf(runs: FileFacts[][], fromRun: number, files: FileFacts[]): Portion[] {
+  private portionsOf(runs: FileFacts[][], fromRun: number): Portion[] {
     // Only the first reader can read the sample, since it has no recipe to pass to another.
-    const maxRows = this.all.length === 1 || files.some(({ invented }) => invented) ? Infinity : PORTION_ROWS;
+    const maxRows = this.all.length === 1 || runs.flat().some(({ invented }) => invented) ? Infinity : PORTION_ROWS;
     const portions: Portion[] = [{ firstRun: fromRun, runs: [] }];
     let rows = 0;
     for (const [index, run] of [...runs.entries()].slice(fromRun)) {

@@ -67,10 +67,8 @@ export async function withReplay<Result>(
   work: Work<Result>,
   readersFor = readersOfReplay,
 ): Promise<Result> {
-  const [addresses, sources] = [
-    request.sources.filter(isTopicAddress),
-    request.sources.filter((one) => !isTopicAddress(one)),
-  ];
+  const addresses = request.sources.filter(isTopicAddress);
+  const sources = request.sources.filter((one) => !isTopicAddress(one));
   if (addresses.length === 0) return withFiles(request, reporter, stop, work, readersFor);
   if (request.speed !== null || !isEveryDay(request.days))
     throw new InputError("A topic is read whole, as it comes: leave out --speed, --from and --to.");
@@ -130,12 +128,8 @@ async function withFiles<Result>(
     mayChangeCity: !known.isFixed,
     thorough,
   };
-  const groups = fileGroupsOf(request.sources, request.speed !== null, {
-    reader: readers.first,
-    downloader,
-    options,
-    reporter,
-  });
+  const tools = { reader: readers.first, downloader, options, reporter };
+  const groups = fileGroupsOf(request.sources, request.speed !== null, tools);
 
   /** All the groups. Each later one first gets the outlines that it needs. */
   async function* withOutlines(opened: Namespace, first: FileGroup): AsyncGenerator<FileGroup> {

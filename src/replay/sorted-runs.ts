@@ -33,32 +33,33 @@ export interface SortedRun {
 
 type RowCounts = Record<"estimated" | "read" | "chosen", number>;
 
-export interface SortingOptions {
+export interface ReadingOptions {
   city: City;
-  workspace: Workspace;
   settings: Settings;
   days: Days;
   /** Those that are to be read. */
   extras: ExtraColumn[];
+  /** By hash, the number that a file's trips carry. */
   sourceNumbers: Map<string, number>;
-  isPaced: boolean;
+  speed: number | null;
   /** Whether trips with ids may be sorted a piece at a time, so that counting need not wait for the last. */
   sortsInPieces: boolean;
-  /** Used only to warn of rejected rows and of points in no zone. */
-  locate: Locate | undefined;
-  reporter: Reporter;
 }
 
 /** Trips that are equal in these keep the order of their files and rows. */
 const BY_TIME: Column[] = ["pickupSeconds", "durationSeconds"];
 
-/** Files are sorted only for pacing, to find duplicates, and to keep each driver's trips together. */
+/**
+ * Files are sorted only for pacing, to find duplicates, and to keep each driver's trips together. `locate` is used
+ * only to warn of rejected rows and of points in no zone.
+ */
 export function sortedRunsOf(
   runs: TripFile[][],
-  { city, workspace, settings, days, extras, sourceNumbers, isPaced, sortsInPieces, locate, reporter }: SortingOptions,
+  { city, settings, days, extras, sourceNumbers, speed, sortsInPieces }: ReadingOptions,
+  { workspace, locate, reporter }: { workspace: Workspace; locate: Locate | undefined; reporter: Reporter },
 ): SortedRun[] {
   const { idleBy, rules } = settings;
-  const findsDuplicates = rules.includes("duplicate");
+  const [isPaced, findsDuplicates] = [speed !== null, rules.includes("duplicate")];
   const isInPieces = sortsInPieces && !isPaced && !findsDuplicates;
   /** The file that is being read. Those before it were checked at their ends. */
   let openFile: TripFile | undefined;
@@ -89,7 +90,7 @@ export function sortedRunsOf(
   }
 
   function runOf(runFiles: TripFile[]): SortedRun {
-    const orderBy = orderOf(runFiles);
+    const keys = orderOf(runFiles);
     const columns = [...COLUMNS, ...extras].filter(
       (column) => column === "source" || runFiles.some((file) => file.columns.includes(column)),
     );
@@ -102,13 +103,9 @@ export function sortedRunsOf(
         const unsorted = inFileOrder(runFiles, dictionaries, rows, signal);
         const rejections = watchRejections(city, rules, locate, reporter);
         const markDuplicates = findsDuplicates ? duplicateMarker() : undefined;
-        const sorting = orderBy && {
-          columns,
-          dictionaries,
-          keys: orderBy,
-          spillPath: isInPieces ? undefined : workspace.newFilePath(),
-        };
-        for await (const block of sorting ? sortedBlocks(unsorted, sorting) : unsorted) {
+        const spillPath = keys && !isInPieces ? workspace.newFilePath() : undefined;
+        const ordered = keys ? sortedBlocks(unsorted, { columns, dictionaries, keys, spillPath }) : unsorted;
+        for await (const block of ordered) {
           markDuplicates?.(block);
           yield block;
           rejections.look(block);

@@ -34,8 +34,8 @@ export interface FileGroup {
 
 /**
  * Checks every source before it gives the first group. Official months then follow one by one, each as a replay of
- * its own, so that the next can download meanwhile. The earliest goes first, which keeps a driver's trips in order.
- * Months join the other files instead where all must be sorted together: for pacing, or because both may have ids.
+ * its own, so that the next can download meanwhile. The earliest goes first, so that drivers' trips are mostly appended.
+ * Months join the other files instead for pacing, and where both may have ids, since those are sorted together.
  */
 export async function* fileGroupsOf(
   sources: string[],
@@ -55,11 +55,8 @@ export async function* fileGroupsOf(
     ),
     tools.options,
   );
-  const asked = named.flatMap((one) => one.months ?? []);
-  const months = await publishedOnly(
-    asked.sort((a, b) => a.month.localeCompare(b.month)),
-    tools,
-  );
+  const asked = named.flatMap((one) => one.months ?? []).sort((a, b) => a.month.localeCompare(b.month));
+  const months = await publishedOnly(asked, tools);
   if (isPaced || (files.length > 0 && months.some(({ series }) => series.hasIds)))
     for (const month of months.splice(0))
       files.push(...(await checkMonth(month, tools.downloader.month(month), tools)));
@@ -145,11 +142,14 @@ async function markCopies(files: FileFacts[], { reader }: SourceTools): Promise<
   for (const file of files) Object.assign(file, repeats.get(file.hash));
 }
 
+const columnNamesOf = (files: FileFacts[]) => [...new Set(files.flatMap((file) => file.columnNames))];
+const hasColumn = (names: string[], wanted: string) => names.some((name) => columnKey(name) === columnKey(wanted));
+
 /** A name given to `--column` that no file has is taken to be misspelled. */
 function assertGivenColumns(files: FileFacts[], { columns = {} }: ReadOptions): void {
-  const names = [...new Set(files.flatMap((file) => file.columnNames))];
+  const names = columnNamesOf(files);
   for (const [field, given] of Object.entries(columns)) {
-    const absent = given.find((name) => !names.some((other) => columnKey(other) === columnKey(name)));
+    const absent = given.find((name) => !hasColumn(names, name));
     if (absent === undefined) continue;
     throw new InputError(
       `--column ${field}=${absent} names no column of these trips: choose from ${listOfColumns(names)}.`,
@@ -159,8 +159,7 @@ function assertGivenColumns(files: FileFacts[], { columns = {} }: ReadOptions): 
 
 function warnOfLackingColumns(files: FileFacts[], { options: { columns = {} }, reporter }: SourceTools): void {
   for (const [field, given] of Object.entries(columns)) {
-    const keys = given.map(columnKey);
-    const lacking = files.filter((file) => !file.columnNames.some((name) => keys.includes(columnKey(name))));
+    const lacking = files.filter((file) => !given.some((name) => hasColumn(file.columnNames, name)));
     if (lacking.length === 0) continue;
     reporter.warn(
       `There is no column ${given.join(" or ")} in ${listOfFiles(lacking.map(({ name }) => name))}: there ${field} is read from its usual column, or is missing.`,
@@ -169,9 +168,9 @@ function warnOfLackingColumns(files: FileFacts[], { options: { columns = {} }, r
 }
 
 function warnOfAbsentExtras(files: FileFacts[], { options, reporter }: SourceTools): void {
-  const names = [...new Set(files.flatMap((file) => file.columnNames))];
+  const names = columnNamesOf(files);
   for (const { name, columns } of withoutBuiltIn(options.city.extras)) {
-    if (columns.some((column) => names.some((other) => columnKey(other) === columnKey(column)))) continue;
+    if (columns.some((column) => hasColumn(names, column))) continue;
     reporter.warn(
       `No file has a column ${columns.join(" or ")}, so the extra ${name} is null. They have ${listOfColumns(names)}.`,
     );

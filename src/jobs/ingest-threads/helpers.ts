@@ -69,7 +69,7 @@ export class IngestHelpers {
       answer.catch(() => {});
       underWay.push(answer);
     };
-    /** Collects answers until at most `maxUnderWay` calls remain. Call order keeps each driver's trips in order. */
+    /** Collects answers until at most `maxUnderWay` calls remain. The output keeps the order of the calls. */
     const collect = async (maxUnderWay: number) => {
       const batches: Batch[] = [];
       while (underWay.length > maxUnderWay) {

@@ -26,12 +26,7 @@ export function sourcesNamed(names: string[], entries: ReplayFile[]): ReplayFile
   const chosen = names.flatMap((name) => {
     if (isTopicAddress(name))
       throw new InputError("Live trips are not kept by their topic: choose them with --from, --to or --service.");
-    const path = resolve(name);
-    const [found, groupOf] = firstFinding(
-      [() => entries.filter((entry) => entry.name === name || fullNameOf(entry) === name), () => ""],
-      [() => entries.filter(({ source }) => [name, path].includes(source) || source.startsWith(path + sep)), pathOf],
-      [() => ofOfficialMonths(name, entries), monthKeyOf],
-    );
+    const { found, groupOf } = lookUp(name, entries);
     if (found.length === 0) {
       const cure = entries.length > 0 ? `choose from ${listOf(entries)}` : "no file has been replayed into it";
       throw new InputError(`The namespace has no source ${name}: ${cure}.`);
@@ -44,19 +39,15 @@ export function sourcesNamed(names: string[], entries: ReplayFile[]): ReplayFile
   return [...new Set(chosen)];
 }
 
-/** A way to find sources, and what must be the same for two of its finds to be rivals. */
-type Way = [find: () => ReplayFile[], groupOf: (entry: ReplayFile) => string];
-
-function firstFinding(...ways: Way[]): [ReplayFile[], Way[1]] {
-  const [find, groupOf] = ways.find(([one]) => one().length > 0) ?? ways[0]!;
-  return [find(), groupOf];
-}
-
-function ofOfficialMonths(name: string, entries: ReplayFile[]): ReplayFile[] {
-  const months = new Set(
-    officialMonthsOf(name)?.map(({ series, month }) => monthKeyOf({ service: series.service, month })),
-  );
-  return entries.filter((entry) => months.has(monthKeyOf(entry)));
+/** Tries a file's name, then a path, then official months. The name is ambiguous if one group has different files. */
+function lookUp(name: string, entries: ReplayFile[]): { found: ReplayFile[]; groupOf(entry: ReplayFile): string } {
+  const named = entries.filter((entry) => entry.name === name || fullNameOf(entry) === name);
+  if (named.length > 0) return { found: named, groupOf: () => "" };
+  const path = resolve(name);
+  const atPath = entries.filter(({ source }) => [name, path].includes(source) || source.startsWith(path + sep));
+  if (atPath.length > 0) return { found: atPath, groupOf: pathOf };
+  const months = officialMonthsOf(name)?.map(({ series, month }) => monthKeyOf({ service: series.service, month }));
+  return { found: entries.filter((entry) => months?.includes(monthKeyOf(entry))), groupOf: monthKeyOf };
 }
 
 /** For `--replace`: the sources of the same path, or else of the same name, or else of the same official month. */

@@ -17,7 +17,7 @@ import { InputError } from "../../messages/errors.ts";
 import { drain } from "../../namespace/draining.ts";
 import type { Namespace } from "../../namespace/namespace.ts";
 import { SERVICE_MARK } from "../../trips/ids.ts";
-import { type Call, keyOfEntry } from "../ledger.ts";
+import { type Call, keyOfEntry, readLedger } from "../ledger.ts";
 import { waitForRoom } from "../room.ts";
 import { sourcesReplacedBy } from "./choosing.ts";
 import { KeptSearch } from "./kept-search.ts";
@@ -108,7 +108,7 @@ async function find(namespace: Namespace, kept: KeptSearch, selection: Selection
     for (const { source } of match.counts) if (source > 0) numbers.add(source);
   }
   const isWhole = isOfWholeSources(selection);
-  const entries = [...(await readValues(namespace, topics.replayFiles)).values()];
+  const entries = await readLedger(namespace);
   const sources = isWhole ? selection.sources! : entries.filter(({ number }) => numbers.has(number));
   const replays = await readValues(namespace, topics.replays);
   const chosen = new Set(sources.map(keyOfEntry));
@@ -148,8 +148,8 @@ export async function removeReplaced(
   call: Call,
   removing: Omit<Removing, "confirm">,
 ): Promise<void> {
-  const entries = await waitFor(removing.signal, () => readValues(namespace, topics.replayFiles));
-  const sources = sourcesReplacedBy(call, [...entries.values()]);
+  const entries = await waitFor(removing.signal, () => readLedger(namespace));
+  const sources = sourcesReplacedBy(call, entries);
   if (sources.length === 0) return;
   const selection = { sources, days: { from: null, to: null }, service: undefined };
   const found = await removeTrips(namespace, selection, { ...removing, confirm() {} });

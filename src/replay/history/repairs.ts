@@ -20,10 +20,11 @@ import { changeSettings, readSettings } from "../../namespace/settings.ts";
 import { restartWindows } from "../../namespace/settling.ts";
 import { applyVerdicts } from "../../trips/cleaning.ts";
 import { LocatedBlock } from "../../trips/located-block.ts";
-import { RULES } from "../../trips/rules.ts";
+import { RULES, type Rule } from "../../trips/rules.ts";
+import { readLedger } from "../ledger.ts";
 import type { KeptSearch } from "./kept-search.ts";
 
-/** Call it before trips of up to this time are taken back. A clock rests on the trips of the hour before it. */
+/** Call it before trips of up to `newestMs` are taken back. Losing trips of its last hour may set a clock back. */
 export async function doubtWindowsBefore(namespace: Namespace, newestMs: number): Promise<void> {
   const [{ log }, shownName] = [namespace, describeLocation(namespace.location)];
   if ((await readSettings(log, shownName))!.windows) return;
@@ -44,18 +45,12 @@ export async function restartDoubtedWindows(namespace: Namespace): Promise<void>
 
 /** Adds the kept trips that are now among the first of their rule. */
 export async function refillExamples(namespace: Namespace, kept: KeptSearch, writer: Writer): Promise<void> {
-  const [shown, counts] = [
-    await readValues(namespace, topics.rejectedExamples),
-    await readValues(namespace, topics.tripCounts),
-  ];
+  const shown = await readValues(namespace, topics.rejectedExamples);
+  const counts = await readValues(namespace, topics.tripCounts);
   const lacking = RULES.filter(
     (rule) => (shown.get(rule)?.trips.length ?? 0) < Math.min(EXAMPLES_PER_RULE, counts.get(rule)?.trips ?? 0),
   );
-  const wanted = await sourcesOfExamples(
-    namespace,
-    kept,
-    lacking.map((rule) => RULES.indexOf(rule) + 1),
-  );
+  const wanted = await sourcesOfExamples(namespace, kept, lacking);
   const [examples, trips] = [new Examples(namespace.city), new LocatedBlock(namespace.city)];
   for await (const record of kept.records((one) =>
     one.counts.some(({ source, verdict }) => wanted.has(`${source} ${verdict}`)),
@@ -77,12 +72,13 @@ export async function refillExamples(namespace: Namespace, kept: KeptSearch, wri
  * The pairs of source and verdict that may have examples. Those are the first by file name, so sources are taken in that
  * order until a rule has enough. Live trips have no one name, and are always taken.
  */
-async function sourcesOfExamples(namespace: Namespace, kept: KeptSearch, verdicts: number[]): Promise<Set<string>> {
+async function sourcesOfExamples(namespace: Namespace, kept: KeptSearch, rules: Rule[]): Promise<Set<string>> {
+  const verdicts = rules.map((rule) => RULES.indexOf(rule) + 1);
   const trips = new Map<string, number>();
   for await (const record of kept.records(({ counts }) => counts.some(({ verdict }) => verdicts.includes(verdict))))
     for (const one of record.kept.counts)
       trips.set(`${one.source} ${one.verdict}`, one.trips + (trips.get(`${one.source} ${one.verdict}`) ?? 0));
-  const sources = [...(await readValues(namespace, topics.replayFiles)).values()]
+  const sources = (await readLedger(namespace))
     .map(({ name, number }) => ({ name: cut(name, MAX_FILE_BYTES), number }))
     .filter(({ number }) => number > 0)
     .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));

@@ -1,10 +1,9 @@
 // Refuses a file with new content whose trips are already there, as a corrected or re-saved copy's are.
 
 import { topics } from "../../../topologies/topics.ts";
-import { groupedBy } from "../../basics/grouped-by.ts";
+import { groupBy, groupedBy } from "../../basics/grouped-by.ts";
 import type { City } from "../../cities/city.ts";
 import { clockOf } from "../../cities/clock.ts";
-import { readValues } from "../../engine/runtime/following.ts";
 import { keysUnder } from "../../engine/runtime/spilling-map.ts";
 import { InputError } from "../../messages/errors.ts";
 import type { Namespace } from "../../namespace/namespace.ts";
@@ -13,7 +12,7 @@ import type { FileFacts } from "../../sources/trip-file.ts";
 import type { TripBlock } from "../../trips/block.ts";
 import { tripAt } from "../../trips/single-trips.ts";
 import type { TripFields } from "../../trips/trip.ts";
-import type { Call } from "../ledger.ts";
+import { type Call, readLedger } from "../ledger.ts";
 import { fullNameOf, sourcesReplacedBy } from "./choosing.ts";
 import { KeptSearch } from "./kept-search.ts";
 
@@ -35,9 +34,8 @@ export async function assertNoRepeats(
   for (const file of files) {
     const trips = await firstTripsOf(file);
     // The search reads the kept trips, so it is left out where the results have too few on these trips' days.
-    const onDay = groupedBy(trips, (trip) => dateKeyOf(city, trip));
-    const keys = [...new Set(trips.map((trip) => dateKeyOf(city, trip)))];
-    const possible = keys.reduce((sum, key) => sum + Math.min(onDay(key).length, dates.get(key)?.trips ?? 0), 0);
+    const days = [...groupBy(trips, (trip) => dateKeyOf(city, trip))];
+    const possible = days.reduce((sum, [key, onDay]) => sum + Math.min(onDay.length, dates.get(key)?.trips ?? 0), 0);
     if (2 * possible <= trips.length) continue;
     samples.push({ file, size: trips.length, sources: [] });
     for (const trip of trips) sought.push({ trip, sample: samples.at(-1)! });
@@ -61,7 +59,7 @@ export async function assertNoRepeats(
   const repeat = samples.find(({ size, sources }) => 2 * sources.length > size);
   if (!repeat) return;
   const number = repeat.sources.sort((a, b) => a - b)[repeat.sources.length >> 1];
-  const entries = [...(await readValues(namespace, topics.replayFiles)).values()];
+  const entries = await readLedger(namespace);
   const other = entries.find((entry) => number && entry.number === number);
   const hasNamesake = [repeat.file, ...entries].some((one) => one.name === other?.name && one.hash !== other.hash);
   const name = other && (hasNamesake ? fullNameOf(other) : other.name);
@@ -77,11 +75,9 @@ export async function assertNoRepeats(
 }
 
 function dateKeyOf(city: City, { service, pickupTime }: TripFields): string {
-  return Number.isNaN(pickupTime)
-    ? ""
-    : `date/${service}/${clockOf(city)
-        .format(pickupTime / 1000)
-        .slice(0, 10)}`;
+  if (Number.isNaN(pickupTime)) return "";
+  const time = clockOf(city).format(pickupTime / 1000);
+  return `date/${service}/${time.slice(0, 10)}`;
 }
 
 function rowsAt(pickups: Set<number>, { columns, length }: TripBlock): number[] {

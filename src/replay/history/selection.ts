@@ -1,4 +1,4 @@
-// The kept trips that a removal is of, and whether it would need any that are not kept.
+// Finds the kept trips that a removal takes, and checks that it needs none that are not kept.
 
 import { type KeptSummary, tripsIn } from "../../../topologies/history/kept-partition.ts";
 import { countsOf } from "../../../topologies/history/kept-trips.ts";
@@ -14,6 +14,7 @@ import type { Namespace } from "../../namespace/namespace.ts";
 import { keepsEveryTrip, keptSinceMsOf } from "../../namespace/settings.ts";
 import { resultsOf, valuesOf } from "../../results/source.ts";
 import { type Days, isEveryDay, overlap, secondsOfDays } from "../days.ts";
+import { readLedger } from "../ledger.ts";
 import type { FoundRecord, KeptSearch } from "./kept-search.ts";
 
 export interface Selection {
@@ -84,9 +85,7 @@ export async function assertKept(namespace: Namespace, kept: KeptSearch, selecti
     const ids = new Set(doubtful.map(({ replay }) => replay));
     for (const [id, { sentTrips }] of await readValues(namespace, topics.replays))
       if (ids.has(id)) unkeptTrips += sentTrips;
-    const siblings = [...(await readValues(namespace, topics.replayFiles)).values()].filter(({ replay }) =>
-      ids.has(replay),
-    );
+    const siblings = (await readLedger(namespace)).filter(({ replay }) => ids.has(replay));
     for await (const match of matchesOf(namespace, kept, { ...selection, sources: siblings }))
       unkeptTrips -= tripsIn(match);
   } else {

@@ -39,12 +39,8 @@ export class TripBatch {
       column.values ??= new Float64Array(CAPACITY).fill(Number.NaN);
       column.isPresent = true;
       const added = column.values.subarray(start, this.length);
-      if (texts)
-        recode(
-          values,
-          Int32Array.from(texts, (text) => column.texts.codeOf(text)),
-          added,
-        );
+      const newCodes = texts && Int32Array.from(texts, (text) => column.texts.codeOf(text));
+      if (newCodes) recode(values, newCodes, added);
       else added.set(values.subarray(0, block.length));
     }
   }

@@ -61,10 +61,8 @@ async function* acceptedTrips(
     return [month!, month! + 1].map((one) => clockOf(city).startOfDay(year!, one, 1));
   });
   const context = { city, idleBy: settings.idleBy, locator: sharedLocator(namespace) };
-  const [{ locateJudged }, kept] = [
-    blockLocator({ signal, warn: reporter.warn }, context, undefined),
-    new KeptSearch(namespace, signal),
-  ];
+  const { locateJudged } = blockLocator({ signal, warn: reporter.warn }, context, undefined);
+  const kept = new KeptSearch(namespace, signal);
   for await (const record of kept.records(
     (summary) =>
       tripsIn(summary, ({ verdict }) => verdict === 0) > 0 &&

@@ -64,16 +64,16 @@ export class LiveBatch {
     const [changes, offsets] = await changesIn(records, this.tools);
     const [file, unreadable] = [`${position.topic}/${partition}`, [] as UnreadableRecord[]];
     for (const [at, change] of changes.entries()) {
-      const place = { file, row: offsets[at]!, partition };
+      const origin = { file, row: offsets[at]!, partition };
       if ("cause" in change) {
         if (position.services.length === 0) this.first.noteUnreadable(change.cause);
         unreadable.push({ file, row: offsets[at]!, cause: change.cause.slice(0, MAX_CAUSE_CHARACTERS) });
-        if (change.removedId) emitChange(outbox, namespace, { removedId: change.removedId }, place, position.services);
+        if (change.removedId) emitChange(outbox, namespace, { removedId: change.removedId }, origin, position.services);
         continue;
       }
       if ("trip" in change && !position.services.includes(change.trip.service))
         position.services.push(change.trip.service);
-      emitChange(outbox, namespace, change, place, position.services);
+      emitChange(outbox, namespace, change, origin, position.services);
       this.trips += Number("trip" in change);
     }
     if (unreadable.length > 0)

@@ -77,7 +77,7 @@ export async function follow(namespace: Namespace, following: Following, stop: A
   }
 }
 
-/** From one opening of the writer until the first error. */
+/** Follows the topic through one writer, until the first error. */
 class Attempt {
   private readonly tools: RecordTools;
   private readonly batch: LiveBatch;
@@ -147,7 +147,7 @@ class Attempt {
       // A partition that is added later begins at 0, so that a loss there is noticed too.
       partitions[partition] ??= { offset: isNewTopic ? start : 0, end, caughtUpAt: Date.now() };
       const own = partitions[partition];
-      // Where it was at the end until now, it has been behind for no time at all.
+      // A partition that had no records left at the last survey has been caught up until now.
       if (own.offset >= own.end && this.surveyedAtMs >= 0) own.caughtUpAt = Date.now();
       own.end = Math.max(end, own.offset);
     }

@@ -10,19 +10,19 @@ import { SERVICE_MARK } from "../../trips/ids.ts";
 import type { Trip } from "../../trips/trip.ts";
 
 /** Where a change came from. It stands in for a file and a row. */
-interface Place {
+interface Origin {
   file: string;
   row: number;
-  /** Ours, for a trip with no id. */
+  /** The partition of `trips` for a trip with no id. */
   partition: number;
 }
 
-/** All versions of an id go to one partition, and so does its removal, which is of `services`. */
+/** All versions of an id go to one partition, and so does its removal, which is sent for each of `services`. */
 export function emitChange(
   outbox: Outbox,
   { partitions }: Namespace,
   change: Exclude<Change, { cause: string }>,
-  { file, row, partition }: Place,
+  { file, row, partition }: Origin,
   services: readonly string[],
 ): void {
   if ("trip" in change) {
@@ -37,6 +37,6 @@ export function emitChange(
 }
 
 export function warnOfIdleRules({ settings }: Namespace, reporter: Reporter): void {
-  for (const rule of settings.rules.filter((one) => one === "duplicate"))
-    reporter.warn(`The rule ${rule} does nothing for live trips: give them ids, and a repeat changes nothing.`);
+  if (settings.rules.includes("duplicate"))
+    reporter.warn("The rule duplicate does nothing for live trips: give them ids, and a repeat changes nothing.");
 }

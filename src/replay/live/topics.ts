@@ -42,7 +42,7 @@ export class SourceTopics {
   async connect(addresses: string[], { brokers, namespace }: Location): Promise<void> {
     const { flags, reporter } = this;
     for (const address of addresses.map(topicAddressOf)) {
-      const { topic } = address;
+      const { topic, skipsTruncates } = address;
       const areOwnBrokers = sortedBrokers(address.brokers) === sortedBrokers(brokers);
       if (areOwnBrokers && topic === `${namespace}.trips`)
         throw new InputError(
@@ -57,14 +57,7 @@ export class SourceTopics {
       const toolsFor: Opened["toolsFor"] = (city, warned, learned, signal) => {
         const values = new TypedValues(city, flags.times);
         const reader = new ObjectReader(city, flags, `The topic ${topic}`, warned, learned);
-        return {
-          city,
-          reader,
-          values,
-          wire: wireOf?.(city, values, signal),
-          skipsTruncates: address.skipsTruncates,
-          signal,
-        };
+        return { city, reader, values, wire: wireOf?.(city, values, signal), skipsTruncates, signal };
       };
       this.opened.push({ ...address, source, extents: [], toolsFor });
       this.opened.at(-1)!.extents = await source.extents();
@@ -110,10 +103,8 @@ export class SourceTopics {
         toolsFor: (learned: Learned, own: AbortSignal) => toolsFor(namespace.city, reporter, learned, own),
         onCommit(trips: number, recordsLeft: number) {
           [sentTrips, left[at]] = [sentTrips + trips, recordsLeft];
-          onCommit(
-            sentTrips,
-            left.reduce((sum, one) => sum + one),
-          );
+          const allLeft = left.reduce((sum, one) => sum + one);
+          onCommit(sentTrips, allLeft);
         },
       };
       return follow(namespace, following, signal).catch((error) => failure.abort(error));

@@ -1,4 +1,4 @@
-// A merge sort. Trips are sorted a piece at a time, and if there are several pieces, they are merged from a file.
+// Sorts trips a piece at a time. Where the whole order is needed, the pieces are written to a file and merged.
 
 import { BLOCK_CAPACITY, type Column, type Dictionaries, TripBlock } from "../../trips/block.ts";
 import { sortedOrder } from "./radix-sort.ts";
