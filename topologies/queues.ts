@@ -40,6 +40,8 @@ export interface UnreadableRecord {
   cause: string;
 }
 
+type BlockRecord = PackedBlock & { removal?: Removal | null; unreadable?: UnreadableRecord[] };
+
 /**
  * How often a task commits while it keeps up, by what it reads. A trip waits for ingest, and then for each task after
  * it. A commit rewrites every value that has changed, so large tables have a slower pace.
@@ -58,14 +60,7 @@ function deltas(name: string, options: Partial<Topic<Deltas<RejectedTrips>>>) {
 
 export const queues = {
   trips: queue<Trip>("trips", "Trip", { partitioned: true, ...PACE.ingest }),
-  tripBlocks: queue<PackedBlock & { removal?: Removal | null; unreadable?: UnreadableRecord[] }>(
-    "trip-blocks",
-    "TripBlock",
-    {
-      partitioned: true,
-      ...PACE.ingest,
-    },
-  ),
+  tripBlocks: queue<BlockRecord>("trip-blocks", "TripBlock", { partitioned: true, ...PACE.ingest }),
   pairDeltas: deltas("pair-deltas", { partitioned: true, ...PACE.small }),
   driverTrips: queue<DriverTrips>("driver-trips", "DriverTrips", { partitioned: true, ...PACE.small }),
   boroughDeltas: deltas("borough-deltas", PACE.small),

@@ -22,12 +22,8 @@ export function tableStage(name: string, reads: (typeof queues.statDeltas)[]): S
     ],
     async start(task, context) {
       await context.checkSettings?.();
-      const addDeltas = await storeTables(
-        task,
-        tablesOf(task.input, context),
-        derivationsIn(context.city),
-        context.city,
-      );
+      const { city } = context;
+      const addDeltas = await storeTables(task, tablesOf(task.input, context), derivationsIn(city), city);
       for (const queue of reads) {
         task.on(queue, ({ deltas, examples, removedExamples = [] }) => {
           for (const rejected of examples) addExamples(task, rejected);

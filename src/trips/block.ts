@@ -48,6 +48,8 @@ export function wholeOrImpossible(value: number): number {
   return (Number.isInteger(value) && Math.abs(value) < IMPOSSIBLE) || Number.isNaN(value) ? value : IMPOSSIBLE;
 }
 
+export const orNull = (value: number) => (Number.isNaN(value) ? null : value);
+
 /** Every absent column is this one array, so loops need no case for absent columns. Never write to it. */
 const ALL_MISSING = new Float64Array(BLOCK_CAPACITY).fill(Number.NaN);
 

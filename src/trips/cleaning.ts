@@ -1,7 +1,6 @@
 // Accepts or rejects each trip. Ingest adds the accepted ones up with ../engine/cubes/combiner.ts.
 
-import type { City } from "../cities/city.ts";
-import { UNKNOWN_BOROUGH } from "../cities/city.ts";
+import { type City, UNKNOWN_BOROUGH } from "../cities/city.ts";
 import { clockOf, DAY_SECONDS, HOUR_SECONDS } from "../cities/clock.ts";
 import { ALL_ROWS } from "../engine/cubes/cube.ts";
 import { BLOCK_CAPACITY, type TripBlock } from "./block.ts";

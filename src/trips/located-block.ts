@@ -2,12 +2,10 @@
 
 import type { City } from "../cities/city.ts";
 import { type Clock, clockOf, DAY_SECONDS, HOUR_SECONDS, isTime } from "../cities/clock.ts";
-import type { Places } from "../cities/places.ts";
-import { placeOfZone, placesOf } from "../cities/places.ts";
+import { type Places, placeOfZone, placesOf } from "../cities/places.ts";
 import { BLOCK_CAPACITY, type Column, TripBlock } from "./block.ts";
 import { hourOfWeek, WEEK_HOURS } from "./dayparts.ts";
-import type { Range } from "./ranges.ts";
-import { rangesOf, UNKNOWN_RATE_CODE } from "./ranges.ts";
+import { type Range, rangesOf, UNKNOWN_RATE_CODE } from "./ranges.ts";
 
 /** In `gather`, copying one run of accepted trips costs about as much as copying this many one by one. */
 const MIN_RUN_TRIPS = 20;
@@ -140,11 +138,8 @@ export class LocatedBlock {
 
   private findPlaces(end: "pickup" | "dropoff", places: Int32Array, locate: Locate | undefined): void {
     const { columns, length } = this.block;
-    const [zones, longitudes, latitudes] = [
-      columns[`${end}Zone`],
-      columns[`${end}Longitude`],
-      columns[`${end}Latitude`],
-    ];
+    const zones = columns[`${end}Zone`];
+    const [longitudes, latitudes] = [columns[`${end}Longitude`], columns[`${end}Latitude`]];
     const { areZoneIds, byZone, missing } = this.places;
     if (areZoneIds && this.block.has(`${end}Zone`) && !this.incomplete.has(`${end}Zone`)) {
       for (let trip = 0; trip < length; trip++) places[trip] = zones[trip]! | 0;

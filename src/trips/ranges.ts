@@ -22,7 +22,7 @@ const LARGE_UNIT_CURRENCIES = [
   "TND",
 ];
 
-/** Whether a ride may cost thousands in the city's currency. Any amount is then believed. */
+/** Whether a ride may cost thousands in the city's currency. If so, no amount counts as impossibly large. */
 export const hasSmallUnit = ({ currency }: City) => !LARGE_UNIT_CURRENCIES.includes(currency);
 
 export const maxCentsOf = (city: City) => (hasSmallUnit(city) ? IMPOSSIBLE - 1 : 500_000);

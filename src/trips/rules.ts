@@ -20,15 +20,16 @@ export const RULES = [
 ] as const;
 export type Rule = (typeof RULES)[number];
 
-const STANDARD: Rule[] = ["outside-period", "negative-duration", "too-long", "refund"];
 const PRESETS = new Map<string, Rule[]>([
   ["none", []],
-  ["standard", STANDARD],
+  ["standard", ["outside-period", "negative-duration", "too-long", "refund"]],
   ["strict", RULES.filter((rule) => !["duplicate", "unknown-zone", "no-rider"].includes(rule))],
 ]);
 
-/** Reads `--clean`: presets and rules, separated by commas. `unreadable` is always active. So is `no-rider`, but it
- * is never listed, so that the rules that older releases stored still compare equal. */
+/**
+ * Reads `--clean`: presets and rules, separated by commas. `unreadable` is always active. So is `no-rider`, but it is
+ * never listed, so that the rules that older releases stored still compare equal.
+ */
 export function parseRules(text: string): Rule[] {
   const active = new Set<string>(["unreadable"]);
   for (const name of text.split(",").map((part) => part.trim().toLowerCase())) {

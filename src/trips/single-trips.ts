@@ -10,6 +10,7 @@ import {
   type Dictionaries,
   type ExtraColumn,
   emptyDictionaries,
+  orNull,
   type TextColumn,
   TripBlock,
   wholeOrImpossible,
@@ -24,7 +25,6 @@ const MISSING = Number.NaN;
 const MAX_KEPT_TEXTS = 100_000;
 
 const whole = (value: number | null) => (value === null ? MISSING : wholeOrImpossible(value));
-const orNull = (value: number) => (Number.isNaN(value) ? null : value);
 
 export function secondsOf(timeMs: number | null): number {
   return timeMs !== null && isTime(timeMs / 1000) ? Math.floor(timeMs / 1000) : MISSING;

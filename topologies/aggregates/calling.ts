@@ -52,7 +52,7 @@ export function stepRunner(aggregate: string) {
     progress.step = progress.index = 0;
     watchdog(
       () => runSteps(trips.rows),
-      () => `${steps[progress.step]?.[0]} on ${placeOf(cursor.trip)}`,
+      () => `${steps[progress.step]?.[0]} on ${originOf(cursor.trip)}`,
     );
   }
 
@@ -75,9 +75,9 @@ export function stepRunner(aggregate: string) {
   };
 }
 
-const placeOf = ({ origin }: TripView) => `row ${origin!.row} of ${origin!.file.slice(-100)}`;
+const originOf = ({ origin }: TripView) => `row ${origin!.row} of ${origin!.file.slice(-100)}`;
 
 function describe(key: string, trip: TripView, error: unknown): string {
   const cause = error instanceof Error ? error.message : inspect(error, { depth: 0 });
-  return `${key} failed on ${placeOf(trip)}: ${String(cause).slice(0, 300)}`;
+  return `${key} failed on ${originOf(trip)}: ${String(cause).slice(0, 300)}`;
 }

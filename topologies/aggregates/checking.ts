@@ -68,18 +68,11 @@ export function checkedAggregate(
     );
   checkKeys(value, "", ["name", "where", ...Object.keys(MAX_COLUMNS), "window"]);
   const { name, where, by, sums = {}, percentiles = {}, distinct = {}, ratios = {}, window } = value;
-  check(
-    typeof name === "string" && /^[a-z0-9][a-z0-9-]{0,59}$/.test(name),
-    "name",
-    "give up to 60 lower-case letters, digits and hyphens",
-  );
-  check(
-    !takenNames.includes(name as string),
-    "name",
-    `hailstream has a topic or a view called ${name}, so choose another`,
-  );
+  const isWellFormed = typeof name === "string" && /^[a-z0-9][a-z0-9-]{0,59}$/.test(name);
+  check(isWellFormed, "name", "give up to 60 lower-case letters, digits and hyphens");
+  check(!takenNames.includes(name), "name", `hailstream has a topic or a view called ${name}, so choose another`);
   // Topics are looked up by name in plain objects, and every object has a "constructor".
-  check(!((name as string) in {}), "name", "that name is taken, so choose another");
+  check(!(name in {}), "name", "that name is taken, so choose another");
   check(where === undefined || isPlainFunction(where), "where", "give a function of a trip that is not async");
 
   for (const { column, path } of columnsOf("by", by, 'service: "service"'))

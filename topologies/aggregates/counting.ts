@@ -6,7 +6,7 @@ import { DIMENSIONS, isDimension, type TripDimension } from "../cubes/dimensions
 import type { AggregateShape } from "../records.ts";
 import { stepRunner } from "./calling.ts";
 import { type AnyAggregate, SMALL_FIELDS } from "./definition.ts";
-import { distinctValueOf, keyValueOf, rankedValueOf, summandOf, verdictOf } from "./given-values.ts";
+import { countedFlagOf, distinctValueOf, keyValueOf, rankedValueOf, summandOf } from "./given-values.ts";
 import { countedMeasuresOf, toThreeDigits } from "./measures.ts";
 import { deltaHighPartName, deltaKeyName, deltaNamesOf, deltaSumName, HIGH_PART_UNIT } from "./shape.ts";
 import type { TripWithExtras } from "./trip-view.ts";
@@ -63,11 +63,8 @@ export function cubesOf(shape: AggregateShape, definition?: AnyAggregate) {
   function sumColumns(name: string, source: Source): Summand<LocatedBlock>[] {
     const field = SMALL_FIELDS.find((one) => one === source);
     if (field) return [({ block }) => block.columns[field]];
-    const [low, high, valueFor] = [
-      new Float64Array(MAX_ROWS),
-      new Float64Array(MAX_ROWS),
-      functionOf(source, "number"),
-    ];
+    const [low, high] = [new Float64Array(MAX_ROWS), new Float64Array(MAX_ROWS)];
+    const valueFor = functionOf(source, "number");
     steps.add(`sums.${name}`, (trip, _index, row) => {
       const value = summandOf(valueFor(trip));
       high[row] = Math.trunc(value / HIGH_PART_UNIT);
@@ -79,10 +76,8 @@ export function cubesOf(shape: AggregateShape, definition?: AnyAggregate) {
   /** Splits the rows by one more column, and leaves out the trips that have null in it. */
   function valuesCube({ name, at }: { name: string; at?: number[] }, measure: number): Cube<LocatedBlock> {
     const source = (at ? percentiles[name]?.of : distinct[name]) ?? "";
-    const [field, valueFor] = [
-      at && SMALL_FIELDS.find((one) => one === source),
-      functionOf(source, at ? "number" : "any"),
-    ];
+    const field = at && SMALL_FIELDS.find((one) => one === source);
+    const valueFor = functionOf(source, at ? "number" : "any");
     const { values, coder } = at
       ? keyColumn(`percentiles.${name}`, field ? undefined : (trip) => rankedValueOf(valueFor(trip)))
       : keyColumn(`distinct.${name}`, (trip) => distinctValueOf(valueFor(trip)));
@@ -104,7 +99,7 @@ export function cubesOf(shape: AggregateShape, definition?: AnyAggregate) {
 
   if (where)
     steps.add("where", (trip, index) => {
-      isCounted[index] = verdictOf(where(trip));
+      isCounted[index] = countedFlagOf(where(trip));
     });
   const dropoffSeconds = new Float64Array(MAX_ROWS);
   if (shape.window?.on === "dropoff")

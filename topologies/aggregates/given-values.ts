@@ -16,7 +16,7 @@ function wrongValue(value: unknown, wanted: string): TypeError {
 }
 
 /** As in `Array.filter`, but undefined is taken for a misspelt field, and an object for a promise. */
-export function verdictOf(value: unknown): 0 | 1 {
+export function countedFlagOf(value: unknown): 0 | 1 {
   if (value === undefined || (typeof value === "object" && value !== null)) throw wrongValue(value, "true or false");
   return value ? 1 : 0;
 }

@@ -111,10 +111,8 @@ export function tablesOf(shape: AggregateShape, definition?: AnyAggregate): Trip
     },
     keptFromMs: (task) => task.store(aggregateStatus).get(shape.name)?.keptFrom ?? null,
     async onClock({ timeMs, keptFromMs }, task) {
-      const [stored, keptFrom] = [
-        task.store(aggregateStatus).get(shape.name),
-        Number.isFinite(keptFromMs) ? keptFromMs : null,
-      ];
+      const stored = task.store(aggregateStatus).get(shape.name);
+      const keptFrom = Number.isFinite(keptFromMs) ? keptFromMs : null;
       if (stored?.clock === timeMs && stored.keptFrom === keptFrom) return;
       Object.assign(statusIn(task), { clock: timeMs, keptFrom });
       // With no clock, the windows have been restarted. None is left, and the kept trips are about to be counted again.

@@ -1,9 +1,8 @@
+import { orNull } from "../../src/trips/block.ts";
 import { extraReader } from "../../src/trips/extra-values.ts";
 import type { LocatedBlock } from "../../src/trips/located-block.ts";
 import { NO_VALUES } from "../../src/trips/trip.ts";
 import type { TripView } from "./definition.ts";
-
-const orNull = (value: number | undefined) => (Number.isNaN(value) ? null : value!);
 
 /** Those that an aggregate can name. */
 export const TRIP_FIELDS = [
@@ -27,27 +26,27 @@ export function tripCursor() {
     service: () => trips.city.services[columns.service[at]!]!,
     pickupTime: () => columns.pickupSeconds[at]! * 1000,
     dropoffTime: () => orNull((columns.pickupSeconds[at]! + columns.durationSeconds[at]!) * 1000),
-    durationSeconds: () => orNull(columns.durationSeconds[at]),
+    durationSeconds: () => orNull(columns.durationSeconds[at]!),
     pickupZone: () => trips.places.zones[trips.pickupPlace[at]!]!,
     dropoffZone: () => trips.places.zones[trips.dropoffPlace[at]!]!,
     pickupBorough: () => trips.city.boroughs[trips.places.boroughs[trips.pickupPlace[at]!]!]!,
     dropoffBorough: () => trips.city.boroughs[trips.places.boroughs[trips.dropoffPlace[at]!]!]!,
-    pickupLongitude: () => orNull(columns.pickupLongitude[at]),
-    pickupLatitude: () => orNull(columns.pickupLatitude[at]),
-    dropoffLongitude: () => orNull(columns.dropoffLongitude[at]),
-    dropoffLatitude: () => orNull(columns.dropoffLatitude[at]),
+    pickupLongitude: () => orNull(columns.pickupLongitude[at]!),
+    pickupLatitude: () => orNull(columns.pickupLatitude[at]!),
+    dropoffLongitude: () => orNull(columns.dropoffLongitude[at]!),
+    dropoffLatitude: () => orNull(columns.dropoffLatitude[at]!),
     driver: () => idOf("driver"),
     taxi: () => idOf("taxi"),
     vendor: () => trips.block.textAt("vendor", at),
     base: () => trips.block.textAt("base", at),
-    passengers: () => orNull(columns.passengers[at]),
+    passengers: () => orNull(columns.passengers[at]!),
     miles: () => orNull(columns.centimiles[at]! / 100),
-    rateCode: () => orNull(columns.rateCode[at]),
+    rateCode: () => orNull(columns.rateCode[at]!),
     payment: () => (columns.payment[at]! >= 0 ? trips.city.payments[columns.payment[at]! | 0]! : null),
-    fareCents: () => orNull(columns.fareCents[at]),
-    tipCents: () => orNull(columns.tipCents[at]),
-    totalCents: () => orNull(columns.totalCents[at]),
-    seconds: () => orNull(columns.measuredSeconds[at]),
+    fareCents: () => orNull(columns.fareCents[at]!),
+    tipCents: () => orNull(columns.tipCents[at]!),
+    totalCents: () => orNull(columns.totalCents[at]!),
+    seconds: () => orNull(columns.measuredSeconds[at]!),
     origin: () => ({
       file: trips.block.textAt("file", at)!,
       row: columns.row[at]!,

@@ -30,7 +30,7 @@ export const driverUtilization = compacted<DriverUtilization>("driver-utilizatio
   },
 });
 
-/** In all the partitions together. They take 72 MB. */
+/** In all the partitions together. Their numbers take 72 MB. */
 const MAX_HELD_TRIPS = 3_000_000;
 
 /** Each driver's occupied and idle time. A wait is credited to the borough of the drop-off before it. */
@@ -51,7 +51,7 @@ export const drivers = topology<Context>("drivers", {
         await yieldIfDue();
       }
     }
-    // Registered first, so that its waits are added before those are sent.
+    // Registered before `waitAdder` registers its own handlers, which send the waits that this one adds.
     task.beforeCommit(changeTimelines);
     const [totals, pages] = [task.store(driverUtilization), task.store(driverPages)];
     const timelines = { totals, pages, boroughs, ranks, addWait: waitAdder(task, city) };

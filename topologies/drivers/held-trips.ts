@@ -7,7 +7,7 @@ import type { Trips } from "./pages.ts";
 const FIELDS = 3;
 
 /** One driver's trips that follow one another in a record. */
-interface Run {
+interface Slice {
   numbers: Float64Array;
   start: number;
   end: number;
@@ -20,7 +20,7 @@ const [drivers, pickups, durations, boroughs] = [column(), column(), column(), c
 /** Gathers the trips of many records by driver, since changing a timeline costs much the same for one trip as for many. */
 export class HeldTrips {
   size = 0;
-  private readonly runs = new Map<string, Run[]>();
+  private readonly slices = new Map<string, Slice[]>();
 
   add(record: DriverTrips): void {
     const { trips, weight } = record;
@@ -35,22 +35,22 @@ export class HeldTrips {
       numbers[FIELDS * trip + 2] = boroughs[trip]!;
       if (trip + 1 < trips && drivers[trip + 1] === drivers[trip]) continue;
       const [id, end] = [record.drivers[drivers[trip]!]!, FIELDS * (trip + 1)];
-      if (!this.runs.has(id)) this.runs.set(id, []);
-      this.runs.get(id)!.push({ numbers, start, end, weight });
+      if (!this.slices.has(id)) this.slices.set(id, []);
+      this.slices.get(id)!.push({ numbers, start, end, weight });
       start = end;
     }
     this.size += trips;
   }
 
   *byDriver(): Generator<[id: string, Trips]> {
-    for (const [id, runs] of this.runs) yield [id, tripsOf(runs)];
+    for (const [id, slices] of this.slices) yield [id, tripsOf(slices)];
   }
 }
 
-/** The runs go in the order of their first pickups, after which the trips seldom need sorting. */
-function tripsOf(runs: Run[]): Trips {
+/** The slices go in the order of their first pickups, after which the trips seldom need sorting. */
+function tripsOf(slices: Slice[]): Trips {
   const trips: Trips = [];
-  for (const { numbers, start, end, weight } of runs.sort((a, b) => a.numbers[a.start]! - b.numbers[b.start]!))
+  for (const { numbers, start, end, weight } of slices.sort((a, b) => a.numbers[a.start]! - b.numbers[b.start]!))
     for (let at = start; at < end; at += FIELDS) trips.push(numbers[at]!, numbers[at + 1]!, numbers[at + 2]!, weight);
   return trips;
 }

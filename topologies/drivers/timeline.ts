@@ -1,5 +1,5 @@
-// Adds trips to one driver's timeline, or takes them out, in any order. What they change is counted back out as it was,
-// and then in again.
+// Adds trips to one driver's timeline, or takes them out, in any order. Each page that changes is first subtracted from
+// the totals as it was, and then added as it is now.
 
 import { UNKNOWN_BOROUGH } from "../../src/cities/city.ts";
 import { HOUR_SECONDS } from "../../src/cities/clock.ts";

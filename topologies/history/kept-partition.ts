@@ -68,12 +68,10 @@ export class KeptPartition {
 
 function summaryOf(parts: KeptSummary[]): KeptSummary {
   const counts = new Map<string, KeptSummary["counts"][number]>();
-  for (const { source, verdict, trips } of parts.flatMap((part) => part.counts))
-    counts.set(`${source} ${verdict}`, {
-      source,
-      verdict,
-      trips: trips + (counts.get(`${source} ${verdict}`)?.trips ?? 0),
-    });
+  for (const { source, verdict, trips } of parts.flatMap((part) => part.counts)) {
+    const key = `${source} ${verdict}`;
+    counts.set(key, { source, verdict, trips: trips + (counts.get(key)?.trips ?? 0) });
+  }
   const extreme = (pick: typeof Math.max, name: Exclude<keyof KeptSummary, "counts">) =>
     parts.reduce((found, part) => pick(found, part[name]), pick());
   return {

@@ -9,7 +9,6 @@ import type { Processor } from "../../src/engine/runtime/task-api.ts";
 import { compacted } from "../../src/engine/runtime/topic.ts";
 import { BlockBuilder } from "../../src/trips/single-trips.ts";
 import { queues } from "../queues.ts";
-import type { JudgedBlock } from "./kept-trips.ts";
 
 export interface VersionPage {
   writtenAt: number;
@@ -138,11 +137,7 @@ export class Versions {
         builder.add(trip instanceof Promise ? await trip : trip, file, row, 0);
       }
       const part = trips.slice(start, end);
-      const judged: JudgedBlock = {
-        block: builder.take(),
-        verdicts: new Uint8Array(part.map(({ verdict }) => verdict)),
-      };
-      yield { ...judged, versions: part };
+      yield { block: builder.take(), verdicts: new Uint8Array(part.map(({ verdict }) => verdict)), versions: part };
     }
   }
 

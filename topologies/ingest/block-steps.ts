@@ -54,12 +54,8 @@ export function blockSteps(task: Processor, context: IngestContext, seenIds: See
   const { city, tables, rules, idleBy } = context;
   const count = tripCounter(task);
   const rejections = rejecter(task, city, count);
-  const cubes = cubeFiller<LocatedBlock>(
-    task,
-    tables,
-    derivationsIn(city),
-    context.isOnlyForSummary ? NOT_IN_SUMMARY : [],
-  );
+  const unreadTopics = context.isOnlyForSummary ? NOT_IN_SUMMARY : [];
+  const cubes = cubeFiller<LocatedBlock>(task, tables, derivationsIn(city), unreadTopics);
   const forwardToDrivers = forwardDriverTrips(task, idleBy);
   const clean = cleaner(rules);
   const { locate, locateJudged, guardIds } = blockLocator(task, context, seenIds);

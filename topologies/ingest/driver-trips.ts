@@ -43,16 +43,14 @@ export function forwardDriverTrips(task: Processor, idleBy: IdleBy): (trips: Loc
 
   function send(trips: Uint16Array, partition: number): void {
     const { column, texts } = packTexts(gather(columns[0]!, trips), ids);
-    const [pickupSeconds, durationSeconds, dropoffBorough] = columns
-      .slice(1)
-      .map((values) => packWholeNumbers(gather(values, trips))!);
+    const packed = (field: number) => packWholeNumbers(gather(columns[field]!, trips))!;
     const value = {
       trips: trips.length,
       drivers: texts,
       driver: column!,
-      pickupSeconds: pickupSeconds!,
-      durationSeconds: durationSeconds!,
-      dropoffBorough: dropoffBorough!,
+      pickupSeconds: packed(1),
+      durationSeconds: packed(2),
+      dropoffBorough: packed(3),
       weight: heldWeight,
     };
     task.emit(queues.driverTrips, value, { partition });

@@ -55,12 +55,8 @@ export function blockKeeper(task: Processor, city: City) {
     task.emit(keptTrips, null, { key, partition });
     if (!isRemoved) return judged;
     const all = ALL_ROWS.subarray(0, unpacked.length);
-    keepRows(
-      judged,
-      all.filter((row) => !isRemoved[row]),
-      newKey,
-      kept.writtenAt,
-    );
+    const staying = all.filter((row) => !isRemoved[row]);
+    keepRows(judged, staying, newKey, kept.writtenAt);
     unpacked.keep(all.filter((row) => isRemoved[row]));
     return { block: unpacked, verdicts: judged.verdicts.filter((_, row) => isRemoved[row]) };
   }

@@ -24,18 +24,14 @@ export const liveIds = compacted<LiveId>("live-ids", "LiveId", { partitioned: tr
  * trip. Gives a function from a cleaned block to the rows whose driver is past its limit, each with the cause.
  */
 export function idGuard(seenIds: SeenIds, idleBy: IdleBy, warn: (message: string) => void) {
-  const [admitDriver, admitVendor, admitBase] = ([idleBy, "vendor", "base"] as const).map((field) =>
-    admitter(field, seenIds),
-  ) as [Admit, Admit, Admit];
+  const admitDriver = admitter(idleBy, seenIds);
+  const others = (["vendor", "base"] as const).map((field) => ({ field, admit: admitter(field, seenIds) }));
   const limitOf = (field: IdField) => `${MAX_DISTINCT_IDS[field]} other ${field} ids, which is the limit`;
 
   return ({ block, rows }: LocatedBlock): Map<number, string> => {
     const refused = new Map(admitDriver(block, rows).map((row) => [row, `its partition has ${limitOf(idleBy)}`]));
     const taken = refused.size > 0 ? rows.filter((row) => !refused.has(row)) : rows;
-    for (const [field, admit] of [
-      ["vendor", admitVendor],
-      ["base", admitBase],
-    ] as const) {
+    for (const { field, admit } of others) {
       const pastLimit = admit(block, taken);
       for (const row of pastLimit) block.columns[field][row] = Number.NaN;
       if (pastLimit.length > 0)
@@ -45,10 +41,8 @@ export function idGuard(seenIds: SeenIds, idleBy: IdleBy, warn: (message: string
   };
 }
 
-/** Notes the new ids of some rows while there is room, and gives the rows for which there is none. */
-type Admit = (block: TripBlock, rows: Uint16Array) => number[];
-
-function admitter(field: IdField, seenIds: SeenIds): Admit {
+/** Gives a function that notes the new ids of some rows while there is room, and gives the rows that found none. */
+function admitter(field: IdField, seenIds: SeenIds): (block: TripBlock, rows: Uint16Array) => number[] {
   const known = new Set(seenIds.known.filter((one) => one.field === field).map(({ id }) => id));
   // Blocks share a growing list of texts, so an id is looked up once for each list, and not for each trip.
   let [texts, isKnownCode] = [[] as readonly string[], new Int32Array(0)];

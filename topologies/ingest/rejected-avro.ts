@@ -1,5 +1,4 @@
-import type { City } from "../../src/cities/city.ts";
-import { perCity } from "../../src/cities/city.ts";
+import { type City, perCity } from "../../src/cities/city.ts";
 import { COORDINATE_COLUMNS, type TextColumn, type TripBlock } from "../../src/trips/block.ts";
 import { ID_FIELDS } from "../../src/trips/ids.ts";
 import { cut, MAX_FILE_BYTES, MAX_TEXT_BYTES } from "./rejected-examples.ts";

@@ -38,7 +38,7 @@ export function rejectedTripAt(city: City, block: TripBlock, index: number): Rej
 }
 
 export function undecodableTrip(file: string, row: number, cause: string): RejectedTrip {
-  return { ...NOTHING_READ, file, row, cause: cut(cause, MAX_CAUSE_BYTES) };
+  return { ...NOTHING_READ, file: cut(file, MAX_FILE_BYTES), row, cause: cut(cause, MAX_CAUSE_BYTES) };
 }
 
 const contentOf = (trip: RejectedTrip) => JSON.stringify(trip, Object.keys(NOTHING_READ));

@@ -8,12 +8,10 @@ import type { RejectedTrips } from "../records.ts";
 import type { Count } from "../tables/trip-counts.ts";
 import { encodeRejected } from "./rejected-avro.ts";
 import {
-  cut,
   EXAMPLES_PER_RULE,
   Examples,
   examplesLess,
   firstExamples,
-  MAX_FILE_BYTES,
   rejectedByRule,
   undecodableTrip,
 } from "./rejected-examples.ts";
@@ -54,7 +52,7 @@ export function rejecter(task: Processor, city: City, count: Count) {
   });
 
   function addUndecodable(file: string, row: number, cause: string): void {
-    const trip = undecodableTrip(cut(file, MAX_FILE_BYTES), row, cause);
+    const trip = undecodableTrip(file, row, cause);
     count("unreadable", 1);
     task.emit(rejectedTrips, { rule: "unreadable", trips: [trip] }, addressOf("unreadable"));
     added.add("unreadable", trip);
