@@ -1,14 +1,16 @@
 // A replay, from its sources to its last commit. docs/architecture.md lists the files on a trip's way.
 
+import { existsSync, statSync } from "node:fs";
 import { mayUseExtras } from "../../topologies/aggregates/definition.ts";
 import type { Context } from "../../topologies/context.ts";
+import type { City } from "../cities/city.ts";
 import { FIELDS } from "../cities/fields.ts";
 import { unlessAborted, untilAborted } from "../concurrency/signals.ts";
 import { defaultThreads, readersOfReplay } from "../concurrency/thread-counts.ts";
 import type { Worker } from "../engine/runtime/worker.ts";
 import { InputError } from "../messages/errors.ts";
 import type { Reporter } from "../messages/reporter.ts";
-import { findCity, findCityWithExtras, withGivenOutlines } from "../namespace/geography.ts";
+import { findCity, findCityWithExtras, type Geography, withGivenOutlines } from "../namespace/geography.ts";
 import { type Namespace, openExistingNamespace, openOrCreateNamespace } from "../namespace/namespace.ts";
 import { intentOf, type NamespaceRequest, withNamespace } from "../namespace/opening.ts";
 import { storedOutlines, storeOutlines } from "../namespace/stored-outlines.ts";
@@ -144,17 +146,13 @@ async function withFiles<Result>(
   let namespace: Namespace | undefined;
   try {
     const checking = unlessAborted(stop, groups.next());
-    // The outlines are read while the reader checks the files.
-    let geography = withGivenOutlines(known, request.zonesPath, reporter);
-    geography.catch(() => {});
+    const readOutlines = outlinesReadAhead(known, request.zonesPath, reporter);
     const first: FileGroup = (await checking).value;
     const { city } = first;
-    if (city.id !== known.city.id) {
-      // The files have shown another city, which lacks the default one's extras and zones.
+    // The files may have shown another city, which lacks the default one's extras.
+    if (city.id !== known.city.id)
       intent = await intentOf(request, "migrate", async () => request.settings.extras ?? []);
-      geography = withGivenOutlines({ ...known, city }, request.zonesPath, reporter);
-    }
-    const { outlines: given } = await unlessAborted(stop, geography);
+    const { outlines: given } = await unlessAborted(stop, readOutlines(city));
     const settings = { ...request.settings, city };
     namespace = await openExistingNamespace(location, settings, reporter, intent);
     const lacksOutlines =
@@ -173,6 +171,18 @@ async function withFiles<Result>(
     ended.abort();
     await Promise.all([readers.close(), namespace?.close()]);
   }
+}
+
+/**
+ * Starts to read the given outlines while the reader checks the files. If those show another city, the outlines are read
+ * again. A pipe can be read only once, so it waits for the city.
+ */
+function outlinesReadAhead(known: Geography, zonesPath: string | undefined, reporter: Reporter) {
+  const read = (city: City) => withGivenOutlines({ ...known, city }, zonesPath, reporter);
+  const isFile = zonesPath && existsSync(zonesPath) && statSync(zonesPath).isFile();
+  const ahead = isFile ? read(known.city) : undefined;
+  ahead?.catch(() => {});
+  return (city: City) => (ahead && city.id === known.city.id ? ahead : read(city));
 }
 
 /** The flags in one fixed order, since the ledger compares them as text. */

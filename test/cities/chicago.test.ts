@@ -1,11 +1,14 @@
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { MAIN } from "../support/cli.ts";
 import { command } from "../support/in-process.ts";
 import { countInProcess, refusalOf } from "../support/replays.ts";
 import { folderOf, scratchFile, scratchFolder } from "../support/scratch.ts";
 import { tripsCsv } from "../support/trips.ts";
 import { CHICAGO_TRIPS, rowsIn } from "./invented.ts";
+import { geoJsonOf, rectangle } from "./invented-outlines.ts";
 
 const chicagoFile = () => scratchFile("chicago.csv", CHICAGO_TRIPS);
 const newYorkFile = () => scratchFile("new-york.csv", tripsCsv(3));
@@ -34,6 +37,13 @@ describe("Chicago", () => {
 
   it("says beside the waits that its times are rounded", async () => {
     expect((await command(["run", chicagoFile()])).stdout).toMatch(/30\.0 min\n +Chicago rounds times to 15 minutes/);
+  });
+
+  it.skipIf(process.platform === "win32")("takes its outlines from a pipe, which can be read only once", () => {
+    const areas = geoJsonOf([{ area_numbe: 32 }, [rectangle(-87.64, 41.87, -87.62, 41.89)]]);
+    const args = [MAIN, "run", chicagoFile(), "--zones", "/dev/stdin"];
+    const { status, stderr } = spawnSync("sh", ["-c", 'cat | "$@"', "sh", process.execPath, ...args], { input: areas });
+    expect(status, String(stderr)).toBe(0);
   });
 });
 
