@@ -16,7 +16,7 @@ import { countRequest, refusalOf, requestOf, runRequest } from "../support/repla
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 import { NEWER, raiseFormat, unpacked } from "./fixtures.ts";
 
-const RELEASED_FORMATS = [1, 2];
+const RELEASED_FORMATS = [1, 2, 3];
 const ONE_TRIP =
   "pickup_datetime,dropoff_datetime,PULocationID,DOLocationID\n2025-06-02 08:00:00,2025-06-02 08:10:00,1,2\n";
 

@@ -93,6 +93,7 @@ describe("a session", () => {
 
   it.each([
     ["a web server", Buffer.from("HTTP/1.1 400 Bad Request\r\n\r\n")],
+    ["an empty answer", Buffer.alloc(4)],
     ["a negative size", Buffer.from([0xff, 0xfd, 0x18, 0xff, 0xfd])],
   ])("fails where the peer is not Kafka: %s", async (_peer, greeting) => {
     const connection = await connectTo((socket) => socket.resume().end(greeting));

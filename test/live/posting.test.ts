@@ -37,6 +37,13 @@ describe("POST /api/trips", () => {
     );
   });
 
+  it("reads trips with general names after one with specific names", async () => {
+    const { url, get } = await accepting();
+    const general = (id) => ({ id, start_time: "2025-01-06 09:00:00", PULocationID: 4, DOLocationID: 7 });
+    for (const body of [general(2), [RIDE, general(3)], general(4)]) expect((await post(url, body)).status).toBe(200);
+    expect((await get("pairs")).items).toMatchObject([{ pickupZone: 4, dropoffZone: 7, trips: 4 }]);
+  });
+
   it("sends none of a body that it refuses, and says why", async () => {
     const { url, get } = await accepting();
     const cause = 'its pickup time "soon" is not understood';

@@ -31,7 +31,7 @@ export const driverUtilization = compacted<DriverUtilization>("driver-utilizatio
 });
 
 /** In all the partitions together. Their numbers take 72 MB. */
-const MAX_HELD_TRIPS = 3_000_000;
+const _MAX_HELD_TRIPS = 3_000_000;
 
 /** Each driver's occupied and idle time. A wait is credited to the borough of the drop-off before it. */
 export const drivers = topology<Context>("drivers", {
@@ -58,7 +58,7 @@ export const drivers = topology<Context>("drivers", {
 
     task.on(queues.driverTrips, (record) => {
       held.add(record);
-      return held.size < MAX_HELD_TRIPS / task.partitions ? undefined : changeTimelines();
+      return held.bytes < MAX_HELD_BYTES / task.partitions ? undefined : changeTimelines();
     });
   },
 });

@@ -5,6 +5,8 @@ import type { Trips } from "./pages.ts";
 
 /** A held trip is its pickup, its duration and its drop-off's borough. */
 const FIELDS = 3;
+/** A `Run`, with its place in a list. */
+const RUN_BYTES = 72;
 
 /** One driver's trips that follow one another in a record. */
 interface Slice {
@@ -19,7 +21,7 @@ const [drivers, pickups, durations, boroughs] = [column(), column(), column(), c
 
 /** Gathers the trips of many records by driver, since changing a timeline costs much the same for one trip as for many. */
 export class HeldTrips {
-  size = 0;
+  bytes = 0;
   private readonly slices = new Map<string, Slice[]>();
 
   add(record: DriverTrips): void {
@@ -37,9 +39,10 @@ export class HeldTrips {
       const [id, end] = [record.drivers[drivers[trip]!]!, FIELDS * (trip + 1)];
       if (!this.slices.has(id)) this.slices.set(id, []);
       this.slices.get(id)!.push({ numbers, start, end, weight });
+      this.bytes += RUN_BYTES;
       start = end;
     }
-    this.size += trips;
+    this.bytes += numbers.byteLength;
   }
 
   *byDriver(): Generator<[id: string, Trips]> {

@@ -5,7 +5,7 @@ import { connect, isIP, type Socket } from "node:net";
 import { connect as connectByTls } from "node:tls";
 import type { ISocketFactoryArgs } from "kafkajs";
 
-const SIZE_BYTES = 4;
+const [SIZE_BYTES, ID_BYTES] = [4, 4];
 /** A peer that does not speak Kafka may announce any size. */
 const MAX_ANSWER_BYTES = 2 ** 28;
 const KEEP_ALIVE_MS = 60_000;
@@ -14,9 +14,15 @@ const KEEP_ALIVE_MS = 60_000;
 export function openSocket({ host, port, ssl, onConnect }: ISocketFactoryArgs): Socket {
   const size = Buffer.alloc(SIZE_BYTES);
   let [filling, filled] = [size, 0];
-  function callback(bytesRead: number): true {
+  /** Gives whether to read on. */
+  function callback(bytesRead: number): boolean {
     filled += bytesRead;
     if (filling === size && filled === SIZE_BYTES) {
+      // Every answer begins with its request's id. kafkajs would throw outside any promise for one without.
+      if (size.readUInt32BE() < ID_BYTES) {
+        socket.destroy(new Error("the connection was closed, since its peer does not speak Kafka"));
+        return false;
+      }
       filling = Buffer.allocUnsafe(SIZE_BYTES + Math.min(size.readUInt32BE(), MAX_ANSWER_BYTES));
       size.copy(filling);
     }

@@ -1,5 +1,6 @@
 // Reads live objects as trips. They become lines of CSV, as a JSON file's do, so the same code finds and reads their columns.
 
+import { groupBy } from "../../basics/grouped-by.ts";
 import type { City } from "../../cities/city.ts";
 import { withoutBuiltIn } from "../../cities/extras.ts";
 import { columnKey } from "../../files/header.ts";
@@ -33,6 +34,7 @@ const MAX_CELL_CHARACTERS = 300;
 /** The rest of a table's columns stay free for keys that only some records have. */
 const MAX_REMEMBERED_NAMES = 200;
 
+const NO_PICKUP_TIME = { cause: "it has no pickup time" };
 export const TOO_MANY_KEYS = "it has too many different keys";
 
 /** A trip with its `ROW_FLAGS`, or why an object is none. */
@@ -63,8 +65,25 @@ export class ObjectReader {
     this.addExtras = extrasAdder(city);
   }
 
-  /** One row for each object. */
+  /**
+   * One row for each object. A field that some record has given a specific name hides its general ones. So an object that
+   * shows no pickup time is read again by its own keys, or one odd record would cost all later ones.
+   */
   async read(objects: JsonObject[]): Promise<LiveRow[]> {
+    const rows = await this.readByLearnedNames(objects);
+    const untimed = [...rows.keys()].filter((at) => rows[at] === NO_PICKUP_TIME);
+    for (const alike of groupBy(untimed, (at) => Object.keys(objects[at]!).join()).values()) {
+      const { city, flags, shownName, reporter, learned } = this;
+      const own = new ObjectReader(city, flags, shownName, reporter, { ...learned, columnNames: [] });
+      const again = await own.readByLearnedNames(alike.map((at) => objects[at]!));
+      for (const [nth, at] of alike.entries()) rows[at] = again[nth]!;
+      this.needsOutlines ||= own.needsOutlines;
+      learned.dateOrder ??= own.learned.dateOrder;
+    }
+    return rows;
+  }
+
+  private async readByLearnedNames(objects: JsonObject[]): Promise<LiveRow[]> {
     const rows: LiveRow[] = [];
     while (rows.length < objects.length) {
       const [table, cellRows] = [this.newTable(), [] as string[][]];
@@ -120,7 +139,7 @@ export class ObjectReader {
     const [relation, layout] = [table.relationAt("", ""), layoutOf(table.names, this.naming)];
     learned.columnNames = table.names.slice(0, MAX_REMEMBERED_NAMES);
     const timeColumns = layout.fields.pickupTime;
-    if (!timeColumns) return cellRows.map(() => ({ cause: "it has no pickup time" }));
+    if (!timeColumns) return cellRows.map(() => NO_PICKUP_TIME);
 
     const text = Buffer.from(cellRows.map(lineOf).join(""));
     const scan = () => new TextScan(relation, relation.source, () => piecesOf(text), text.length);
@@ -150,8 +169,7 @@ export class ObjectReader {
           idIn(cells, idColumns),
         ];
         const outside = pickup < period.earliest || pickup > period.latest ? ROW_FLAGS.outsidePeriod : 0;
-        if (Number.isNaN(pickup))
-          rows.push({ cause: whyNoPickup(timeColumns.map((column) => cells[column]).find(Boolean)) });
+        if (Number.isNaN(pickup)) rows.push(whyNoPickup(timeColumns.map((column) => cells[column]).find(Boolean)));
         else if (flags & ROW_FLAGS.unreadable || isIdTooLong(id))
           rows.push({ cause: `an id has over ${MAX_ID_BYTES} bytes` });
         else
@@ -214,7 +232,7 @@ function idIn(cells: string[], columns: number[]): string | null {
 }
 
 const whyNoPickup = (cell: string | undefined) =>
-  cell ? `its pickup time ${JSON.stringify(cell.slice(0, 40))} is not understood` : "it has no pickup time";
+  cell ? { cause: `its pickup time ${JSON.stringify(cell.slice(0, 40))} is not understood` } : NO_PICKUP_TIME;
 
 const refuseGuess = (shownName: string) => () => {
   throw new InputError(`${shownName} has dates whose order it does not show: give --dates mdy or --dates dmy.`);

@@ -1,15 +1,15 @@
 import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { beforeAll, expect, it } from "vitest";
-import { gazetteerText } from "../../scripts/gazetteer-text.ts";
-import { BOROUGHS } from "../../src/cities/new-york/names.ts";
-import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
-import { boroughOfZone, placesOf, zoneById } from "../../src/cities/places.ts";
-import { linkMetres } from "../../src/cities/zones/gazetteer.ts";
-import { createLocator } from "../../src/cities/zones/locator.ts";
-import { type Outline, readOutlines } from "../../src/cities/zones/outlines.ts";
-import { dataPath, describeWithData, expectedPath } from "../support/shared-data.ts";
-import { locatePlainly } from "./plain-locator.ts";
+import { gazetteerText } from "../../../scripts/gazetteer-text.ts";
+import { BOROUGHS } from "../../../src/cities/new-york/names.ts";
+import { NEW_YORK } from "../../../src/cities/new-york/new-york.ts";
+import { boroughOfZone, placesOf, zoneById } from "../../../src/cities/places.ts";
+import { linkMetres } from "../../../src/cities/zones/gazetteer.ts";
+import { createLocator } from "../../../src/cities/zones/locator.ts";
+import { type Outline, readOutlines } from "../../../src/cities/zones/outlines.ts";
+import { locatePlainly } from "../../cities/plain-locator.ts";
+import { dataPath, describeWithData, expectedPath } from "../../support/shared-data.ts";
 
 const rowsOf = (path: string) => parse<Record<string, string>>(readFileSync(path), { columns: true });
 const linesOf = (path: string) => rowsOf(path).map((row) => Object.values(row).join(","));

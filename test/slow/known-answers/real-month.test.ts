@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
-import { areaNetwork, areaSlug } from "../../src/planning/areas.ts";
-import { countedRoutes, greedyPaths } from "../../src/planning/coverage.ts";
-import { emptyDemand, pairIndex } from "../../src/planning/demand.ts";
-import { funnelOf } from "../../src/planning/funnel.ts";
-import { planRoutes } from "../../src/planning/plan.ts";
-import { travelledPaths } from "../../src/planning/ranked-paths.ts";
-import { dataPath, describeWithData, expectedPath } from "../support/shared-data.ts";
-import { checkPlan } from "./plain-checker.ts";
+import { NEW_YORK } from "../../../src/cities/new-york/new-york.ts";
+import { areaNetwork, areaSlug } from "../../../src/planning/areas.ts";
+import { countedRoutes, greedyPaths } from "../../../src/planning/coverage.ts";
+import { emptyDemand, pairIndex } from "../../../src/planning/demand.ts";
+import { funnelOf } from "../../../src/planning/funnel.ts";
+import { planRoutes } from "../../../src/planning/plan.ts";
+import { travelledPaths } from "../../../src/planning/ranked-paths.ts";
+import { checkPlan } from "../../planning/plain-checker.ts";
+import { dataPath, describeWithData, expectedPath } from "../../support/shared-data.ts";
 
 const rowsOf = (path: string) => readFileSync(path, "utf8").trimEnd().split(/\r?\n/).slice(1);
 const expectedRows = (...parts: string[]) => rowsOf(expectedPath("plans", "yellow-2017-06", ...parts));

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { expect, it } from "vitest";
-import { hailstream } from "../support/cli.ts";
-import { readExport } from "../support/exports.ts";
-import { scratchFolder } from "../support/scratch.ts";
-import { dataPath, describeWithData } from "../support/shared-data.ts";
+import { hailstream } from "../../support/cli.ts";
+import { readExport } from "../../support/exports.ts";
+import { scratchFolder } from "../../support/scratch.ts";
+import { dataPath, describeWithData } from "../../support/shared-data.ts";
 
 const cases = ["awkward", "awkward-cities"].flatMap((folder) => {
   const path = dataPath(folder, "cases.json");
