@@ -75,7 +75,7 @@ export interface City {
   columnNames: Record<string, ColumnNames>;
   /** A namespace may gain more, so they are no part of `id`, and `perCity` must not use them. */
   extras: readonly Extra[];
-  /** Like the extras, they may grow and are no part of `id`. */
+  /** A namespace may gain more stations too, so they are no part of `id` either. */
   stations?: Stations | undefined;
   /** The services whose columns are those of MDS, in its own units. Unset where there is none. */
   mdsServices?: readonly string[] | undefined;
@@ -85,6 +85,8 @@ export interface City {
 }
 
 export type RequiredValue = "durationSeconds" | "centimiles" | "rateCode" | "payment" | "fareCents" | "totalCents";
+
+export const OUTLINE_FORMATS = "GeoJSON, a shapefile, a GeoPackage, KML, or CSV with WKT";
 
 /** How a file of a city's outlines is read. */
 export interface OutlineSource {

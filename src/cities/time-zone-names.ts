@@ -3,7 +3,7 @@
 import { lazyPackage } from "../basics/lazy-package.ts";
 import type { City } from "./city.ts";
 
-/** A zone that is only another name has that of its target. */
+/** In `zones`, an alias has the name of its target, and any other zone has its rules. */
 const database = lazyPackage<{ zones: Record<string, string | unknown[]> }>("tzdata");
 
 const nameInNode = (timeZone: string) => new Intl.DateTimeFormat("en-US", { timeZone }).resolvedOptions().timeZone;

@@ -14,7 +14,7 @@ const LINGER_MS = 1000;
 
 // A reader such as `head` may close the pipe at any time, which is no fault.
 process.stdout.on("error", (error) => exitProcess(codeOf(error) === "EPIPE" ? 0 : 1));
-// The work goes on without its messages. Unheard, the error would be reported to this same pipe, for ever.
+// The work goes on without its messages. With no listener, the error would be reported to this same pipe, for ever.
 process.stderr.on("error", () => {});
 
 async function fail(error: unknown): Promise<void> {

@@ -3,7 +3,7 @@
 import type { Position } from "geojson";
 import * as h3 from "h3-js";
 import type { Zone } from "../zones/gazetteer.ts";
-import { boxOf, squareMetresOf } from "../zones/geometry.ts";
+import { boxOfAll, squareMetresOf } from "../zones/geometry.ts";
 import { shapeFiguresOf } from "../zones/shape-figures.ts";
 import type { NamedOutline } from "../zones/survey.ts";
 import { type H3Zones, MAX_ZONES, mistakeIn } from "./keys.ts";
@@ -13,8 +13,8 @@ const EDGE_HALVINGS = 3;
 /** A hundredth of a millimetre. Rounding keeps a city's id the same where the last bits of a sine differ. */
 const DECIMALS = 10;
 
-/** In order. Undefined where they would be more than `most`. */
-export function cellsOf({ h3: resolution, around: [longitude, latitude], km }: H3Zones, most: number) {
+/** The indexes of the cells, sorted. Undefined where they would be more than `most`. */
+export function cellsAround({ h3: resolution, around: [longitude, latitude], km }: H3Zones, most: number) {
   if ((Math.PI * km ** 2) / h3.getHexagonAreaAvg(resolution, "km2") > 3 * most) return undefined;
   const rings = Math.ceil(km / h3.getHexagonEdgeLengthAvg(resolution, "km")) + 2;
   const cells = h3
@@ -24,10 +24,10 @@ export function cellsOf({ h3: resolution, around: [longitude, latitude], km }: H
 }
 
 export function zonesOfCells(keys: H3Zones, borough: string, path: string): { zones: Zone[]; drawn: NamedOutline[] } {
-  const cells = cellsOf(keys, MAX_ZONES);
+  const cells = cellsAround(keys, MAX_ZONES);
   if (!cells) {
     let fitting = keys.h3 - 1;
-    while (!cellsOf({ ...keys, h3: fitting }, MAX_ZONES)) fitting--;
+    while (!cellsAround({ ...keys, h3: fitting }, MAX_ZONES)) fitting--;
     throw mistakeIn(
       path,
       "zones.h3",
@@ -37,7 +37,7 @@ export function zonesOfCells(keys: H3Zones, borough: string, path: string): { zo
   if (cells.length === 0) throw mistakeIn(path, "zones.km", "no cell has its centre so near, so raise it or zones.h3");
 
   const drawn = cells.map((name, at) => ({ zone: at + 1, name, borough, polygons: [[ringOf(name)]] }));
-  const { west, east } = boxOf(drawn.flatMap(({ polygons }) => polygons));
+  const { west, east } = boxOfAll(drawn);
   if (east - west > 180) throw mistakeIn(path, "zones.km", "the cells may not cross longitude 180, so lower it");
   const zones = drawn.map(({ zone, name, polygons }) => {
     const [longitude, latitude] = rounded(h3.cellToLatLng(name).reverse()) as [number, number];

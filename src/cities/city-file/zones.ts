@@ -3,11 +3,10 @@
 import { listOfColumns } from "../../files/header.ts";
 import { InputError } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
-import { type City, UNKNOWN_BOROUGH, WHOLE_CITY } from "../city.ts";
+import { type City, OUTLINE_FORMATS, UNKNOWN_BOROUGH, WHOLE_CITY } from "../city.ts";
 import { WHOLE_NUMBER } from "../id-finder.ts";
 import { definitionOf, meansDegrees } from "../zones/crs.ts";
-import { boxOf } from "../zones/geometry.ts";
-import { OUTLINE_FORMATS } from "../zones/outline-file.ts";
+import { boxOfAll } from "../zones/geometry.ts";
 import { joinParts, type Outline, readShapes } from "../zones/outlines.ts";
 import { NoOutlinesError, type Shape, valuesOf } from "../zones/shapes.ts";
 import { surveyZones } from "../zones/survey.ts";
@@ -71,7 +70,7 @@ async function zonesOfOutlines(keys: OutlineZones, cityName: string, path: strin
 }
 
 function extentOf(drawn: Outline[], name: string) {
-  const { west, south, east, north } = boxOf(drawn.flatMap(({ polygons }) => polygons));
+  const { west, south, east, north } = boxOfAll(drawn);
   const margin = REGION_MARGIN_DEGREES;
   return {
     middle: { longitude: (west + east) / 2, latitude: (south + north) / 2 },

@@ -1,3 +1,4 @@
+import { WGS84_RADIUS_METRES } from "./geometry.ts";
 import type { ShapeFigures } from "./shape-figures.ts";
 
 export interface Zone {
@@ -15,7 +16,6 @@ export interface Zone {
   neighbours: number[];
 }
 
-const EARTH_RADIUS_METRES = 6_378_137;
 const RADIANS_PER_DEGREE = Math.PI / 180;
 
 /** The haversine distance between two centres, cut to whole metres so that path lengths add up exactly. */
@@ -23,5 +23,5 @@ export function linkMetres(a: Zone, b: Zone): number {
   const haversine = (degrees: number) => Math.sin((degrees * RADIANS_PER_DEGREE) / 2) ** 2;
   const cosines = Math.cos(a.latitude * RADIANS_PER_DEGREE) * Math.cos(b.latitude * RADIANS_PER_DEGREE);
   const ofAngle = haversine(b.latitude - a.latitude) + cosines * haversine(b.longitude - a.longitude);
-  return Math.floor(2 * EARTH_RADIUS_METRES * Math.asin(Math.sqrt(ofAngle)));
+  return Math.floor(2 * WGS84_RADIUS_METRES * Math.asin(Math.sqrt(ofAngle)));
 }

@@ -23,6 +23,10 @@ export function boxOf(polygons: readonly Polygon[]): Box {
   return box;
 }
 
+/** The box around several shapes or outlines. */
+export const boxOfAll = (shapes: readonly { polygons: Polygon[] }[]) =>
+  boxOf(shapes.flatMap(({ polygons }) => polygons));
+
 export function mapPoints(polygons: readonly Polygon[], move: (point: Position) => Position): Polygon[] {
   return polygons.map((rings) => rings.map((ring) => ring.map((point) => move(point))));
 }
@@ -37,7 +41,7 @@ export function centreOf(polygons: readonly Polygon[]): { longitude: number; lat
   return { longitude: mean(0), latitude: mean(1) };
 }
 
-const WGS84_RADIUS_METRES = 6_378_137;
+export const WGS84_RADIUS_METRES = 6_378_137;
 const WGS84_ECCENTRICITY_SQUARED = 0.00669437999014;
 
 /** Maps degrees to metres east and north of an origin. Across 50 km, lengths are off by under 0.5 %. */

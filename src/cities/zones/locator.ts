@@ -7,7 +7,7 @@ import type { Polygon as GeoJsonPolygon } from "geojson";
 import type { City } from "../city.ts";
 import { placeOfBorough, placeOfZone, placesOf } from "../places.ts";
 import { boxOfEdge, edgesOf, indexByBox } from "./edges.ts";
-import { type Box, boxOf } from "./geometry.ts";
+import { type Box, boxOf, boxOfAll } from "./geometry.ts";
 import { boxOfCell, CROSSED, cellAt, createGrid, flood, type Grid, MARGIN_DEGREES, UNASKED } from "./grid.ts";
 import type { Outline } from "./outlines.ts";
 
@@ -46,7 +46,7 @@ export function createLocator(
   const partsNear = indexByBox(parts, ({ box }) => box);
   const partsIn = (box: Box) => partsNear(box, MARGIN_DEGREES).sort((a, b) => a.rank - b.rank);
   // A coarse cell holds a place, or `placeCount` plus an index into `details`.
-  const coarse = createGrid(boxOf(outlines.flatMap(({ polygons }) => polygons)), COARSE_SIDE, edges);
+  const coarse = createGrid(boxOfAll(outlines), COARSE_SIDE, edges);
   const details: Detail[] = [];
 
   function detailOf(box: Box, x: number, y: number): Detail {

@@ -18,7 +18,6 @@ interface Member {
   read(): Promise<Buffer>;
 }
 
-export const OUTLINE_FORMATS = "GeoJSON, a shapefile, a GeoPackage, KML, or CSV with WKT";
 const SHAPEFILE_SIDECAR = /\.(dbf|shx|prj|cpg)$/i;
 
 export async function readOutlineFile(path: string, headerNames: HeaderNames): Promise<OutlineFile> {

@@ -4,11 +4,10 @@ import { InputError } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { OutlineSource } from "../city.ts";
 import { definitionOf, meansDegrees } from "./crs.ts";
-import { type Box, boxOf, mapPoints } from "./geometry.ts";
+import { type Box, boxOfAll, mapPoints, WGS84_RADIUS_METRES } from "./geometry.ts";
 import { NoOutlinesError, type OutlineFile, type Shape } from "./shapes.ts";
 
 const WORLD: Box = { west: -180, south: -90, east: 180, north: 90 };
-const GRS80_RADIUS_METRES = 6_378_137;
 /** Among EPSG's datums on GRS80 or WGS84, only these lie over 15 m from WGS84. */
 const OFFSET_DATUMS = /ggrs|greek|isr93|israel|ig05|kuwait_utility|vietnam|vn.?2000/i;
 /** For a .prj on Belge 1972, proj4 shifts the wrong way. */
@@ -27,7 +26,7 @@ export interface OutlineReading extends OutlineSource {
  * exports keep metres or feet without saying so, and a .prj is often lost or left over from before a conversion.
  */
 export async function inDegrees(file: OutlineFile, reading: OutlineReading, path: string): Promise<Shape[]> {
-  const isDegrees = Object.values(boxOfShapes(file.shapes)).every((bound) => Math.abs(bound) <= 360);
+  const isDegrees = Object.values(boxOfAll(file.shapes)).every((bound) => Math.abs(bound) <= 360);
   const own = file.crs === undefined ? undefined : await definitionOf(file.crs);
   const definition = [reading.crs, own, reading.projection].find((one) => one && meansDegrees(one) === isDegrees);
   if (!definition && !isDegrees) {
@@ -44,7 +43,7 @@ export async function inDegrees(file: OutlineFile, reading: OutlineReading, path
       : await converterOf(definition, definition === own ? ".prj" : "zones.crs", path, reading.warn);
   const moved = file.shapes.map((shape) => ({ ...shape, polygons: mapPoints(shape.polygons, move) }));
 
-  const [box, region = WORLD] = [boxOfShapes(moved), reading.region];
+  const [box, region = WORLD] = [boxOfAll(moved), reading.region];
   if (isWithin(box, region)) return moved;
   if (isWithin({ west: box.south, south: box.west, east: box.north, north: box.east }, region)) {
     throw new InputError(`${path} has latitude before longitude: export it again with longitude first.`);
@@ -65,7 +64,7 @@ async function converterOf(definition: string, origin: string, path: string, war
   }
   const { a: radiusMetres, datum, datumCode = "" } = Object(proj4.Proj(definition));
   const isShifted = datum.datum_params !== undefined && datumCode !== MISSHIFTED_DATUM;
-  const needsShift = Math.abs(radiusMetres - GRS80_RADIUS_METRES) > 1 || OFFSET_DATUMS.test(datumCode);
+  const needsShift = Math.abs(radiusMetres - WGS84_RADIUS_METRES) > 1 || OFFSET_DATUMS.test(datumCode);
   if (needsShift && !isShifted) {
     const cure = origin === ".prj" ? "give its EPSG code as zones.crs" : "give a proj4 text with +towgs84 there";
     warn(
@@ -76,10 +75,6 @@ async function converterOf(definition: string, origin: string, path: string, war
   const keepsAxes = definition.includes("+axis=ws");
   const staysPut = meansDegrees(definition) && !(needsShift || datum.datum_params?.some(Boolean));
   return (point: Position) => (staysPut ? point.slice(0, 2) : converter.forward(point.slice(0, 2), keepsAxes));
-}
-
-function boxOfShapes(shapes: Shape[]): Box {
-  return boxOf(shapes.flatMap(({ polygons }) => polygons));
 }
 
 function isWithin({ west, south, east, north }: Box, region: Box): boolean {

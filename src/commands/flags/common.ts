@@ -1,7 +1,7 @@
 // The flags that several commands share. This file loads for `--help`, so it imports nothing heavy.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { IDLE_BY, type IdleBy } from "../../cities/city.ts";
+import { IDLE_BY, type IdleBy, OUTLINE_FORMATS } from "../../cities/city.ts";
 import { EXTRA_TYPES, type Extra, extraNameFault, mergedExtras } from "../../cities/extras.ts";
 import { MAX_DEFAULT_THREADS, MAX_THREADS } from "../../concurrency/thread-counts.ts";
 import type { ResultsRequest } from "../../jobs/finding-results.ts";
@@ -20,6 +20,7 @@ import { isOfflineByEnvironment } from "../../sources/downloads/offline.ts";
 import { parseMonths } from "../../trips/month-ranges.ts";
 import { parseRules, type Rule } from "../../trips/rules.ts";
 
+export const DEFAULT_NAMESPACE = "hailstream";
 /** Kafka's protocol holds the replication factor in a signed 16-bit integer. */
 const MAX_REPLICATION_FACTOR = 32_767;
 
@@ -79,7 +80,7 @@ export interface LocationFlags {
 export function namespaceOption(): Option {
   return new Option("--namespace <name>", "prefix of topics and groups")
     .env("HAILSTREAM_NAMESPACE")
-    .default("hailstream")
+    .default(DEFAULT_NAMESPACE)
     .argParser(namespaceName);
 }
 
@@ -107,7 +108,7 @@ export function addLocationFlags(command: Command, use: LocationUse = {}): Comma
       ),
     )
     .addOption(namespaceOption())
-    .option("--zones <file>", "zone outlines: GeoJSON, a shapefile, a GeoPackage, KML, or CSV with WKT")
+    .option("--zones <file>", `zone outlines: ${OUTLINE_FORMATS}`)
     .addOption(
       new Option("--cache <dir>", "where downloads are kept (default: your cache folder)").env("HAILSTREAM_CACHE"),
     )
@@ -125,7 +126,7 @@ export function addLocationFlags(command: Command, use: LocationUse = {}): Comma
 /** An empty environment variable counts as unset. */
 export function locationOf(flags: LocationFlags): Location {
   return {
-    namespace: flags.namespace || "hailstream",
+    namespace: flags.namespace || DEFAULT_NAMESPACE,
     dataFolder: flags.data || undefined,
     brokers: flags.brokers || undefined,
     registryUrl: flags.registry || undefined,
@@ -203,16 +204,8 @@ function withConfigEntry(text: string, earlier: Record<string, string> = {}): Re
   return { ...earlier, [key]: value };
 }
 
-export function settingsOf({
-  extra,
-  fleet,
-  clean,
-  idleBy,
-  keepTrips,
-  partitions,
-  replicationFactor,
-  topicConfig,
-}: SettingsFlags): WantedSettings {
+export function settingsOf(flags: SettingsFlags): WantedSettings {
+  const { extra, fleet, clean, idleBy, keepTrips, partitions, replicationFactor, topicConfig } = flags;
   const keepTripsMs = keepTrips === undefined ? undefined : parseKeptTime(keepTrips);
   return { extras: extra, fleet, rules: clean, idleBy, keepTripsMs, partitions, replicationFactor, topicConfig };
 }

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { GivenColumns } from "../../cities/fields.ts";
-import { FIELDS } from "../../cities/fields.ts";
+import { FIELDS, type GivenColumns } from "../../cities/fields.ts";
 import { SERVICES } from "../../cities/new-york/names.ts";
+import { findChoice } from "../../messages/choices.ts";
 import { InputError } from "../../messages/errors.ts";
 import type { Days } from "../../replay/days.ts";
 import type { ReplayRequest } from "../../replay/replay.ts";
@@ -9,6 +9,7 @@ import { withoutSecrets } from "../../sources/downloads/secrets.ts";
 import type { TimeMeaning } from "../../sources/reading/time-reader.ts";
 import type { DateOrder } from "../../sources/reading/time-spellings.ts";
 import {
+  DEFAULT_NAMESPACE,
   downloadOptionsOf,
   type LocationFlags,
   locationOf,
@@ -42,7 +43,7 @@ export function day(text: string): string {
 
 function givenColumn(text: string, earlier: GivenColumns = {}): GivenColumns {
   const [, written = "", name] = /^([^=]*)=(.*[\p{L}\p{N}].*)$/su.exec(text) ?? [];
-  const field = FIELDS.find((one) => one.toLowerCase() === written.toLowerCase().replace(/[\s_-]/g, ""));
+  const field = findChoice(FIELDS, written);
   if (!field) throw new InvalidArgumentError(`Give FIELD=NAME, where FIELD is one of ${FIELDS.join(", ")}.`);
   return { ...earlier, [field]: [...(earlier[field] ?? []), name!] };
 }
@@ -106,7 +107,7 @@ export function replayRequestOf(
   const where = [
     ...(location.brokers ? ["--brokers", location.brokers] : []),
     ...(location.dataFolder ? ["--data", location.dataFolder] : []),
-    ...(location.namespace === "hailstream" ? [] : ["--namespace", location.namespace]),
+    ...(location.namespace === DEFAULT_NAMESPACE ? [] : ["--namespace", location.namespace]),
     ...(downloads.cacheFolder ? ["--cache", downloads.cacheFolder] : []),
     ...(downloads.mirror ? ["--mirror", withoutSecrets(downloads.mirror)] : []),
     ...(flags.offline ? ["--offline"] : []),

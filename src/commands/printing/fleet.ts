@@ -3,6 +3,7 @@ import { clockOf } from "../../cities/clock.ts";
 import { type DataTable, decimal } from "../../files/text-tables.ts";
 import type { FleetReport } from "../../results/fleet.ts";
 import { formatMonths } from "../../trips/month-ranges.ts";
+import { MISSING } from "./labels.ts";
 import { bold, count, counted, percent, table } from "./text.ts";
 
 const BOUND = "This is a bound, with every trip known ahead and no breaks. It is not anyone's real idle time.";
@@ -22,7 +23,7 @@ export function fleetSentences(city: City, { peak, leftOutTrips }: FleetReport):
 export function fleetLines(city: City, report: FleetReport): string[] {
   const { byHour, overall, service, months } = report;
   const mean = (vehicles: number | null) =>
-    vehicles === null ? "–" : vehicles < 10 ? vehicles.toFixed(1) : count(vehicles);
+    vehicles === null ? MISSING : vehicles < 10 ? vehicles.toFixed(1) : count(vehicles);
   const rows = [...byHour, ...(overall ? [{ ...overall, hour: "all" }] : [])].map((row) => [
     ...[String(row.hour), count(row.hours), count(row.trips)],
     ...[mean(row.meanVehiclesNeeded), mean(row.meanVehiclesUsed), percent(row.bestUtilization, 1)],

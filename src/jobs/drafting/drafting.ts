@@ -6,10 +6,9 @@ import type { Field } from "../../cities/fields.ts";
 import { columnKey } from "../../files/header.ts";
 import { coordinateFieldsOf, ENDS } from "../../sources/reading/layout.ts";
 import { surveyTrips, type TripSurvey } from "./trip-survey.ts";
-import { draftCells, draftOutlines, middleOf } from "./zones.ts";
+import { draftCells, draftOutlines, middleOf, type Note } from "./zones.ts";
 
 type Fields = Partial<Record<Field, string[]>>;
-type Note = (unsettled: string) => void;
 
 /** What non-Latin text turns into when it is read as Windows-1252. */
 const MISREAD_LETTERS = /[\u00a1-\u00ff\u0152-\u0192\u2018-\u2122]{4}/;

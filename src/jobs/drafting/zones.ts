@@ -1,20 +1,21 @@
 // The key `zones` of a draft, and a point in the city.
 
 import { getHexagonEdgeLengthAvg, greatCircleDistance } from "h3-js";
-import { cellsOf } from "../../cities/city-file/cells.ts";
+import { OUTLINE_FORMATS } from "../../cities/city.ts";
+import { cellsAround } from "../../cities/city-file/cells.ts";
 import type { H3Zones, OutlineZones } from "../../cities/city-file/keys.ts";
 import { definitionOf } from "../../cities/zones/crs.ts";
-import { boxOf } from "../../cities/zones/geometry.ts";
-import { OUTLINE_FORMATS } from "../../cities/zones/outline-file.ts";
+import { boxOfAll } from "../../cities/zones/geometry.ts";
 import { readShapes } from "../../cities/zones/outlines.ts";
 import { NoOutlinesError, type Shape, valuesOf } from "../../cities/zones/shapes.ts";
 import { listOfColumns } from "../../files/header.ts";
 import { InputError } from "../../messages/errors.ts";
 
 type Point = [longitude: number, latitude: number];
-type Note = (unsettled: string) => void;
+/** Tells the user of something that the draft could not settle. */
+export type Note = (unsettled: string) => void;
 
-/** The rest are mostly wrong coordinates, which would make every cell coarse. */
+/** The share of the pickups that the cells must hold. The rest are mostly wrong, and would make every cell coarse. */
 const HELD_SHARE = 0.995;
 /** About 200 m from centre to corner. Finer cells would hold too few trips. */
 const FINEST_RESOLUTION = 9;
@@ -45,7 +46,7 @@ export function draftCells(pickups: Point[], note: Note): H3Zones {
   for (let h3 = FINEST_RESOLUTION; ; h3--) {
     // A cell counts by its centre, which may lie farther out than the pickup in it.
     const km = Math.min(Math.ceil(10 * (reachKm + 1.3 * getHexagonEdgeLengthAvg(h3, "km"))) / 10, MAX_KM);
-    if (!cellsOf({ h3, around, km }, MAX_CELLS)) continue;
+    if (!cellsAround({ h3, around, km }, MAX_CELLS)) continue;
     const beyond = distances.filter((distance) => distance > km).length / distances.length;
     if (beyond > 0.01) note(`zones.km: ${Math.round(100 * beyond)} % of the pickups lie farther out, and get no zone.`);
     return { h3, around, km };
@@ -76,26 +77,20 @@ export async function draftOutlines(file: string, pickup: Point | undefined, not
 }
 
 function liesAmong([longitude, latitude]: Point, shapes: Shape[]): boolean {
-  const { west, south, east, north } = boxOf(shapes.flatMap(({ polygons }) => polygons));
+  const { west, south, east, north } = boxOfAll(shapes);
   return longitude > west && longitude < east && latitude > south && latitude < north;
 }
 
 function middleOfShapes(shapes: Shape[]): Point {
-  const { west, south, east, north } = boxOf(shapes.flatMap(({ polygons }) => polygons));
+  const { west, south, east, north } = boxOfAll(shapes);
   return [(west + east) / 2, (south + north) / 2];
 }
 
 /** Outlines in metres that name no system are tried in Web Mercator, and in the UTM zones near the pickups. */
 async function shapesAround(file: string, pickup: Point | undefined, warn: Note) {
   const idNames = ["id", "zone_id", "zone", "code", ...(/\.gpkg$/i.test(file) ? [] : ["name"])];
-  const read = async (code?: string) =>
-    readShapes(file, {
-      idNames,
-      projection: undefined,
-      region: undefined,
-      crs: code && (await definitionOf(code)),
-      warn,
-    });
+  const source = { idNames, projection: undefined, region: undefined, warn };
+  const read = async (code?: string) => readShapes(file, { ...source, crs: code && (await definitionOf(code)) });
   try {
     return { shapes: await read(), crs: undefined };
   } catch (error) {
