@@ -76,6 +76,7 @@ describe("--lines", () => {
 
   it("is a row of --compare, beside the journeys of every method", async () => {
     const { stdout } = await onPairs("--compare", "--min-stops", "14", ...linesOf("236,237,162"));
+    expect(stdout).toContain("go on foot are as if nobody had to wait.");
     expect(stdout).toMatch(/^given +\d+\.\d\d min +- +\d+\.\d\d min +100\.0 %/m);
     expect(stdout).toContain("No line has at least 14 stops and at most 13: raise --max-stops");
   });
@@ -138,7 +139,9 @@ describe("--links", () => {
       moreTransfers: 0,
       walking: 0,
     });
-    expect((await onLinks(LINKS, ...linesOf("1-2-3-4\n2-5"))).stdout).toContain("The mean journey takes 8.40 min.");
+    const { stdout } = await onLinks(LINKS, ...linesOf("1-2-3-4\n2-5"));
+    expect(stdout).toContain("The mean journey takes 8.40 min.");
+    expect(stdout).toContain("0.0 % walk, if nobody has to wait.");
   });
 
   it.each([

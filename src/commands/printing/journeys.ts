@@ -36,7 +36,8 @@ export function journeyTable(plans: PlanFigures[]): string[] {
     "on foot",
     "vehicles",
   ];
-  return rows.length > 0 ? [...table([headings, ...rows], "lrrrrrrrr", bold), ""] : [];
+  const note = dim("The shares that ride direct, transfer or go on foot are as if nobody had to wait.");
+  return rows.length > 0 ? [...table([headings, ...rows], "lrrrrrrrr", bold), note, ""] : [];
 }
 
 export function journeyLines(plan: PlanFigures): string[] {
@@ -50,7 +51,7 @@ export function journeyLines(plan: PlanFigures): string[] {
   return [
     "",
     `The mean journey takes ${minutes(journeys.meanMinutes)}. With a line for every trip it would take ${minutes(journeys.boundMinutes)}.`,
-    `${direct} ride direct, ${oneTransfer} change once, ${moreTransfers} change more often, and ${walking} walk.`,
+    `${direct} ride direct, ${oneTransfer} change once, ${moreTransfers} change more often, and ${walking} walk, if nobody has to wait.`,
     vehicles === undefined
       ? dim("For headways, vehicles and waits, give --vehicles, or the --hours that the trips span.")
       : `It takes ${counted(vehicles, "vehicle")}${riding}. With the waits for them, the mean journey takes ${minutes(journeys.meanMinutesWithWaits)}.`,
