@@ -6,9 +6,11 @@ import { isMissingMark, parseDegrees } from "../../files/numbers.ts";
 import { readWhole } from "../../files/read.ts";
 import { parseTable } from "../../files/table.ts";
 import { decodeText, encodingLabelled, encodingOf } from "../../files/text.ts";
+import { count } from "../../messages/counts.ts";
 import { InputError } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { Stations } from "../city.ts";
+import { LATITUDES, LONGITUDES } from "../fields.ts";
 import { MDS } from "../mds.ts";
 import { assertFewStations, MAX_STATIONS } from "../stations.ts";
 import { parseJson } from "../zones/shapes.ts";
@@ -22,6 +24,15 @@ const SAME_PLACE_DEGREES = 1e-4;
 
 type Keys = NonNullable<CityFile["stations"]>;
 type Row = [id: string, longitude: string, latitude: string];
+
+const ROW_KEYS = ["id", "longitude", "latitude"];
+
+/** For each cell of a row, the column keys that may hold it. The first that a file has counts. */
+function wantedColumns({ id, longitude, latitude }: Keys): string[][] {
+  return [[id], longitude ? [longitude] : LONGITUDES, latitude ? [latitude] : LATITUDES].map((names) =>
+    names.map(columnKey),
+  );
+}
 
 export async function stationsOf(file: CityFile, path: string, warn: Reporter["warn"]): Promise<Stations | undefined> {
   const keys = file.stations;
@@ -61,32 +72,36 @@ export async function stationsOf(file: CityFile, path: string, warn: Reporter["w
 }
 
 function rowsOfTable(text: string, keys: Keys, name: string, path: string): Row[] {
-  const wanted = (["id", "longitude", "latitude"] as const).map((key) => columnKey(keys[key] ?? key));
-  const table = parseTable(text, name, (names) => wanted.every((key) => names.includes(key)), MAX_ROWS);
+  const wanted = wantedColumns(keys);
+  const foundAmong = (names: string[]) => wanted.map((choices) => choices.find((key) => names.includes(key)));
+  const table = parseTable(text, name, (names) => !foundAmong(names).includes(undefined), MAX_ROWS);
   if (!table) {
     const header = findHeader(text, (cells) => cells.filter(Boolean).length > 2)?.cells ?? [];
-    const key = ["id", "longitude", "latitude"].find((_, at) => !header.map(columnKey).includes(wanted[at]!));
+    const key = ROW_KEYS[foundAmong(header.map(columnKey)).indexOf(undefined)];
     throw mistakeIn(path, `stations.${key}`, `name a column of ${name}, from ${listOfColumns(header) || "its header"}`);
   }
+  const found = foundAmong(table.names);
+  // Tables that were joined end to end repeat their header.
   return table.rows
-    .map(({ cells }) => wanted.map((key) => cells[table.names.indexOf(key)] ?? "") as Row)
-    .filter((row) => row.map(columnKey).join() !== wanted.join());
+    .map(({ cells }) => found.map((key) => cells[table.names.indexOf(key!)] ?? "") as Row)
+    .filter((row) => row.map(columnKey).join() !== found.join());
 }
 
 /** GeoJSON's features, a list of objects, or the `station_information` of GBFS. */
 function rowsOfJson(json: unknown, keys: Keys, name: string): Row[] {
   const list: unknown = Object(json).features ?? Object(Object(json).data).stations ?? json;
   if (!Array.isArray(list)) throw new InputError(`${name} is JSON with no list of stations: use GeoJSON or CSV.`);
+  if (list.length > MAX_ROWS) throw new InputError(`${name} has over ${count(MAX_ROWS)} rows: give at most that many.`);
+  const wanted = wantedColumns(keys);
   return list.map(Object).map((item) => {
     const entries = [...Object.entries(Object(item.properties)), ...Object.entries(item)];
-    const valueUnder = (wanted: string) => entries.find(([key]) => columnKey(key) === columnKey(wanted))?.[1];
+    const byKey = new Map(entries.toReversed().map(([key, value]) => [columnKey(key), value]));
+    const [id, longitude, latitude] = wanted.map((choices) =>
+      choices.map((key) => byKey.get(key)).find((value) => value !== undefined),
+    );
     const { type, coordinates } = Object(item.geometry);
     const point = Object(type === "MultiPoint" ? Object(coordinates)[0] : coordinates);
-    const values = [
-      valueUnder(keys.id),
-      point[0] ?? valueUnder(keys.longitude ?? "lon"),
-      point[1] ?? valueUnder(keys.latitude ?? "lat"),
-    ];
+    const values = [id, point[0] ?? longitude, point[1] ?? latitude];
     return values.map((value) => (typeof value === "object" ? "" : String(value ?? "").trim())) as Row;
   });
 }
