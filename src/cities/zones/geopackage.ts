@@ -36,18 +36,19 @@ export async function readGeoPackage(bytes: Buffer, path: string, [idNames]: Hea
 }
 
 function readLayer(database: sqlite.Database, path: string, idNames: readonly string[]): OutlineFile {
-  // A view could run for ever, so only tables are read.
-  const tables = database.all("SELECT name FROM sqlite_master WHERE type = 'table'").map(({ name }) => name);
+  // A view or a virtual table could run for ever, so only stored tables are read.
+  const tables = database
+    .all("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
+    .map(({ name }) => name);
   if (!tables.includes("gpkg_geometry_columns") || !tables.includes("gpkg_spatial_ref_sys"))
     throw new NoOutlinesError(`${path} is a database with no layers`);
   const layers = database
     .all("SELECT * FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) LIMIT 1000")
     .filter((layer) => tables.includes(layer.table_name) && !/POINT|LINE/i.test(String(layer.geometry_type_name)));
-  const withIds = layers.filter(({ table_name }) =>
-    database
-      .all("SELECT name FROM pragma_table_info(?)", [String(table_name)])
-      .some(({ name }) => idNames.map(columnKey).includes(columnKey(String(name)))),
-  );
+  const columnsOf = (table: unknown) =>
+    database.all("SELECT name FROM pragma_table_info(?)", [String(table)]).map(({ name }) => columnKey(String(name)));
+  const idKeys = idNames.map(columnKey);
+  const withIds = layers.filter(({ table_name }) => columnsOf(table_name).some((key) => idKeys.includes(key)));
   const [layer, ...others] = withIds.length > 0 ? withIds : layers;
   if (!layer) return { shapes: [] };
   if (others.length > 0) {
@@ -57,10 +58,14 @@ function readLayer(database: sqlite.Database, path: string, idNames: readonly st
 
   const table = quoted(layer.table_name);
   assertWithinLimit(Number(database.get(`SELECT count(*) AS shapes FROM ${table}`)!.shapes), "shapes", path);
+  assertWithinLimit(columnsOf(layer.table_name).length, "columns", path);
+  let rings = 0;
   const features = database.all(`SELECT * FROM ${table}`).map((row) => {
     const { [String(layer.column_name)]: blob, ...properties } = row;
     if (!(blob instanceof Uint8Array)) return { properties };
     const coordinates = polygonsOfWkb(blob.subarray(HEADER_BYTES + BOX_BYTES[(blob[3]! >> 1) & 7]!), path);
+    rings += coordinates.flat().length;
+    assertWithinLimit(rings, "rings", path);
     return { properties, geometry: { type: "MultiPolygon", coordinates } };
   });
   const named = /^epsg$/i.test(String(layer.organization)) ? layer.organization_coordsys_id : layer.definition;
