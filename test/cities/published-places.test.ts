@@ -1,11 +1,9 @@
 // Outlines, cells and stations as other cities publish them.
 
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { latLngToCell } from "h3-js";
 import iconv from "iconv-lite";
-import sqlite from "node-sqlite3-wasm";
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../src/basics/random.ts";
 import { cityNamed } from "../../src/cities/named.ts";
@@ -14,6 +12,7 @@ import { createLocator } from "../../src/cities/zones/locator.ts";
 import { countInProcess, refusalOf } from "../support/replays.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 import { inventCity, numbered, rowsIn, squares } from "./invented.ts";
+import { geoPackageOf, KML, SQUARE } from "./invented-layers.ts";
 import { dbfOf, rectangle, shpOf } from "./invented-outlines.ts";
 
 async function readZones(zones, files = {}) {
@@ -23,8 +22,6 @@ async function readZones(zones, files = {}) {
   const warnings = [];
   return { ...(await cityNamed(cityPath, (text) => warnings.push(text))), warnings };
 }
-
-const SQUARE = rectangle(10, 45, 10.01, 45.01);
 
 describe("a shapefile", () => {
   const read = (keys, { ring = SQUARE, id = "1", ...parts }) =>
@@ -46,6 +43,9 @@ describe("a shapefile", () => {
     [31370, 148679.4, 171066.8, 4.35, 50.85],
     [28992, 121819.4, 487013.8, 4.9, 52.37],
     [2056, 2683186.3, 1247156.7, 8.54, 47.37],
+    [27200, 2667348, 6482020.3, 174.76, -36.85],
+    [27291, 281703.0, 535126.0, 175.31, -37.885],
+    [2046, 53858.5, 2535220.5, 14.475, -22.915],
     [9377, 4880250.1, 2067490.9, -74.08, 4.61],
     [4301, 139.693228, 35.686764, 139.69, 35.69],
   ])("in EPSG:%i lands within 5 m, whatever its .prj says", async (code, x, y, longitude, latitude) => {
@@ -57,6 +57,45 @@ describe("a shapefile", () => {
     const [east, north] = outlines[0].polygons[0][0][0];
     expect(Math.hypot(east - longitude, north - latitude)).toBeLessThan(5e-5);
     expect(warnings).toEqual([]);
+  });
+
+  it("in New Zealand Map Grid lands within 5 m by its .prj", async () => {
+    const prj =
+      `PROJCS["GD_1949_New_Zealand_Map_Grid",${geographic("D_New_Zealand_1949", '"International_1924",6378388,297')},` +
+      'PROJECTION["New_Zealand_Map_Grid"],PARAMETER["False_Easting",2510000],PARAMETER["False_Northing",6023150],' +
+      'PARAMETER["Longitude_Of_Origin",173],PARAMETER["Latitude_Of_Origin",-41],UNIT["Meter",1]]';
+    const { outlines, warnings } = await read({}, { ring: rectangle(2667348, 6482020.3, 2667448, 6482120), prj });
+    const [east, north] = outlines[0].polygons[0][0][0];
+    expect(Math.hypot(east - 174.76, north + 36.85)).toBeLessThan(5e-5);
+    expect(warnings).toEqual([]);
+  });
+
+  it.each([
+    ["Krovak's older form", "EPSG:5513", 1_043_000, 743_000],
+    ["Laborde's projection", "EPSG:8441", 515_000, 800_000],
+  ])("in %s is refused, and not put in the wrong place", async (_, crs, x, y) => {
+    await expect(read({ crs }, { ring: rectangle(x, y, x + 100, y + 100) })).rejects.toThrow(
+      "zones.crs that can't be read",
+    );
+  });
+
+  const projected = (name, parameters) =>
+    `PROJCS["Grid",${geographic("D_WGS_1984", '"WGS_1984",6378137,298.257223563')},PROJECTION["${name}"],${parameters},UNIT["Meter",1]]`;
+
+  it("counts westwards and southwards where its .prj says so", async () => {
+    const prj = projected("Transverse_Mercator_South_Orientated", 'PARAMETER["central_meridian",15]');
+    const { outlines } = await read({}, { ring: rectangle(53858.5, 2535220.5, 53958, 2535320), prj });
+    expect(outlines[0].polygons[0][0][0]).toEqual([expect.closeTo(14.475, 4), expect.closeTo(-22.915, 4)]);
+  });
+
+  it("is refused for a Mercator whose standard parallel would be passed over", async () => {
+    const prj = projected("Mercator", 'PARAMETER["Central_Meridian",51],PARAMETER["Standard_Parallel_1",42]');
+    await expect(read({}, { ring: rectangle(0, 3e6, 100, 3.1e6), prj })).rejects.toThrow(".prj that can't be read");
+  });
+
+  it("is refused at once for a .prj of megabytes", async () => {
+    const ring = rectangle(500_000, 5_000_000, 500_100, 5_000_100);
+    await expect(read({}, { ring, prj: `${" ".repeat(2 ** 21)}x` })).rejects.toThrow("no crs that is known");
   });
 
   it.each([TOKYO, geographic("D_GGRS_1987", '"GRS_1980",6378137,298.257222101')])(
@@ -90,33 +129,6 @@ describe("a shapefile", () => {
   });
 });
 
-const KML = `<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Folder><Placemark><name>Dock &amp; Co</name>
-  <ExtendedData><Data name="number"><value>7</value></Data></ExtendedData>
-  <MultiGeometry><Point><coordinates>10,45</coordinates></Point><Polygon><outerBoundaryIs><LinearRing>
-  <coordinates>${SQUARE.map((point) => `${point},0`).join(" ")}</coordinates>
-  </LinearRing></outerBoundaryIs></Polygon></MultiGeometry></Placemark></Folder></kml>`;
-
-/** Each layer has one multipolygon with heights, in big-endian WKB. */
-function geoPackageOf(idColumnByLayer) {
-  const words = (...values) =>
-    Buffer.concat(values.map((value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex")));
-  const points = Buffer.from(Float64Array.from(SQUARE.flatMap((point) => [...point, 0])).buffer).swap64();
-  const header = [Buffer.from("GP\0\x02"), words(4326), Buffer.alloc(32)];
-  const blob = Buffer.concat([...header, Buffer.of(0), words(1006, 1), Buffer.of(0), words(1003, 1, 5), points]);
-  const path = join(scratchFolder(), "z.gpkg");
-  const database = new sqlite.Database(path);
-  database.exec(`CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
-    INSERT INTO gpkg_spatial_ref_sys VALUES (4326, 'EPSG', 4326, '');
-    CREATE TABLE gpkg_geometry_columns (table_name, column_name, geometry_type_name, srs_id)`);
-  for (const [layer, column] of Object.entries(idColumnByLayer)) {
-    database.exec(`CREATE TABLE ${layer} (${column}, name, geom)`);
-    database.run(`INSERT INTO ${layer} VALUES (7, 'Dock & Co', ?)`, [blob]);
-    database.run("INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', 'MULTIPOLYGON', 4326)", [layer]);
-  }
-  database.close();
-  return readFileSync(path);
-}
-
 describe("outlines", () => {
   const read = (content, id = "number") => readZones({ file: "z", id, name: "name" }, { z: content });
   const feature = { type: "Feature", id: 7, properties: { name: "Dock & Co" } };
@@ -135,9 +147,21 @@ describe("outlines", () => {
     ]);
   });
 
+  it("are not said to have a .prj where their coordinate system is from elsewhere", async () => {
+    const inSystem = (name) =>
+      JSON.stringify({ ...squares([{ number: 7, name: "Dock" }]), crs: { properties: { name } } });
+    expect((await read(inSystem("+proj=longlat +ellps=bessel"))).warnings).toEqual([
+      expect.stringMatching(/has a coordinate system whose datum.*\+towgs84 as zones\.crs/),
+    ]);
+    const sql = "UPDATE gpkg_spatial_ref_sys SET organization = 'none', definition = 'GEOGCS['";
+    await expect(read(geoPackageOf({ wards: "number" }, { sql }))).rejects.toThrow(
+      "a coordinate system that can't be read",
+    );
+  });
+
   it("are refused where they are cut off, or where two layers would fit", async () => {
     await expect(read(KML.slice(0, -30))).rejects.toThrow("not valid KML");
-    await expect(read(geoPackageOf({ wards: "number" }).subarray(0, 5000))).rejects.toThrow("no whole GeoPackage");
+    await expect(read(geoPackageOf({ wards: "number" }).subarray(0, 700))).rejects.toThrow("no whole GeoPackage");
     await expect(read(geoPackageOf({ a: "number", b: "number" }))).rejects.toThrow(
       "several layers that may be outlines (a, b)",
     );
@@ -182,6 +206,12 @@ describe("stations", () => {
 
   it.each([
     ["a table", "Stations\ncode;lat;lon\n007;45,005;10,005\n53.10;45,005;10,015\n", undefined],
+    ["a table with the usual names", "code,lat,lng\n7,45.005,10.005\n53.10,45.005,10.015\n", {}],
+    [
+      "a list with the usual names",
+      '[{"code":7,"longitude":10.005,"latitude":45.005},{"code":"53.10","longitude":10.015,"latitude":45.005}]',
+      {},
+    ],
     ["GeoJSON", JSON.stringify({ features: [point(7, 10.005), point("53.10", 10.015)] }), {}],
     [
       "GBFS",

@@ -9,6 +9,7 @@ import { clockNamed } from "../clock.ts";
 import { EXTRA_TYPES, extraNameFault, MAX_EXTRAS } from "../extras.ts";
 import { FIELDS } from "../fields.ts";
 import { MDS } from "../mds.ts";
+import { MAX_CRS_CHARACTERS } from "../zones/crs.ts";
 
 export const MAX_NAME_CHARACTERS = 100;
 export const MAX_ZONES = 1000;
@@ -83,7 +84,7 @@ const OUTLINE_ZONES = object({
   id: property,
   name: property.optional(),
   borough: property.optional(),
-  crs: z.union([text(CRS_CURE, 10_000), z.int().transform(String)], { error: CRS_CURE }).optional(),
+  crs: z.union([text(CRS_CURE, MAX_CRS_CHARACTERS), z.int().transform(String)], { error: CRS_CURE }).optional(),
 });
 const H3_ZONES = object({
   h3: z.int({ error: H3_CURE }).min(0, H3_CURE).max(15, H3_CURE),

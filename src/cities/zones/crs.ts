@@ -2,7 +2,7 @@
 
 import { lazyPackage } from "../../basics/lazy-package.ts";
 
-/** Its own types can't be resolved by Node's rules. */
+/** The package's own types can't be resolved by Node's rules. */
 const geoKeys = lazyPackage<{ toProj4(keys: object): { proj4: string; errors: object } }>("geotiff-geokeys-to-proj4");
 
 /**
@@ -18,11 +18,14 @@ const UTM_FAMILIES = [
   { zoneZero: 28_300, zones: [48, 58], settings: "+south +ellps=GRS80" },
   { zoneZero: 7800, zones: [46, 59], settings: "+south +ellps=GRS80" },
 ] as const;
+export const MAX_CRS_CHARACTERS = 10_000;
 const WEB_MERCATOR_CODES = [3857, 3785, 900_913, 102_100, 102_113];
 const WGS84 = "+proj=longlat +datum=WGS84";
 
-/** The proj4 definition of an EPSG code, or undefined for an unknown code. Other text passes unchanged. */
+/** The proj4 definition of an EPSG code, or undefined for an unknown code or too long a text. Other text passes unchanged. */
 export async function definitionOf(crs: string): Promise<string | undefined> {
+  // The patterns below would take hours on megabytes of text.
+  if (crs.length > MAX_CRS_CHARACTERS) return undefined;
   if (/^\s*$|(\b4326|\b4258|\b4269|CRS84)\s*$/i.test(crs)) return WGS84;
   const code = Number(/^\s*(?:.*(?:EPSG|ESRI)[:/ ](?:[\d.]*[:/])?)?(\d+)\s*$/i.exec(crs)?.[1]);
   if (Number.isNaN(code)) return crs;

@@ -1,5 +1,4 @@
 import type { Position } from "geojson";
-import type { Converter } from "proj4";
 import { InputError } from "../../messages/errors.ts";
 import type { Reporter } from "../../messages/reporter.ts";
 import type { OutlineSource } from "../city.ts";
@@ -12,6 +11,10 @@ const WORLD: Box = { west: -180, south: -90, east: 180, north: 90 };
 const OFFSET_DATUMS = /ggrs|greek|isr93|israel|ig05|kuwait_utility|vietnam|vn.?2000/i;
 /** For a .prj on Belge 1972, proj4 shifts the wrong way. */
 const MISSHIFTED_DATUM = "rnb72";
+/** Some definitions name files of local shifts. proj4 has none, and would give NaN and not use their `+towgs84`. */
+const GRID_FILES = /\+nadgrids=(?!@null)\S+/;
+/** proj4 accepts these and puts them kilometres off: Laborde's projection, and a .prj's Mercator with a standard parallel. */
+const MISPROJECTED = /\+proj=labrd|"Mercator"\].*"Standard_Parallel_1",\s*-?[1-9]/is;
 /** Spares loading proj4 for the usual outlines in degrees. */
 const NEAR_WGS84 = /datum\W+(d_)?(wgs|etrs|north_american_1983)/i;
 
@@ -37,10 +40,12 @@ export async function inDegrees(file: OutlineFile, reading: OutlineReading, path
       `${path} has outlines in metres or feet, and no crs that is known: ${cure} again in WGS84 degrees.`,
     );
   }
+  const isOwn = definition === own && definition !== reading.crs;
+  const ownOrigin = file.isShapefile ? ".prj" : "coordinate system";
   const move =
     !definition || (isDegrees && NEAR_WGS84.test(definition))
-      ? (point: Position) => point.slice(0, 2)
-      : await converterOf(definition, definition === own ? ".prj" : "zones.crs", path, reading.warn);
+      ? withoutHeight
+      : await converterOf(definition, isOwn ? ownOrigin : "zones.crs", path, reading.warn);
   const moved = file.shapes.map((shape) => ({ ...shape, polygons: mapPoints(shape.polygons, move) }));
 
   const [box, region = WORLD] = [boxOfAll(moved), reading.region];
@@ -54,28 +59,47 @@ export async function inDegrees(file: OutlineFile, reading: OutlineReading, path
   );
 }
 
+/** `origin` is what messages call the place that the definition came from. */
 async function converterOf(definition: string, origin: string, path: string, warn: Reporter["warn"]) {
   const { default: proj4 } = await import("proj4");
-  let converter: Converter;
-  try {
-    converter = proj4(definition, "WGS84");
-  } catch {
+  function orRefuse<Result>(attempt: () => Result | undefined): Result {
+    try {
+      const result = attempt();
+      if (result) return result;
+    } catch {
+      // proj4 throws bare texts and TypeErrors, which would tell a user nothing.
+    }
     throw new InputError(`${path} has a ${origin} that can't be read: export the outlines again in WGS84 degrees.`);
   }
-  const { a: radiusMetres, datum, datumCode = "" } = Object(proj4.Proj(definition));
+  // In a .prj, New Zealand Map Grid gives its meridian under a name that proj4 passes over.
+  const mended = definition.replace(GRID_FILES, "").replace(/"Longitude_Of_Origin"/i, '"Central_Meridian"');
+  const converter = orRefuse(() => (MISPROJECTED.test(mended) ? undefined : proj4(mended, "WGS84")));
+  const { a: radiusMetres, datum, datumCode = "" } = Object(proj4.Proj(mended));
   const isShifted = datum.datum_params !== undefined && datumCode !== MISSHIFTED_DATUM;
   const needsShift = Math.abs(radiusMetres - WGS84_RADIUS_METRES) > 1 || OFFSET_DATUMS.test(datumCode);
   if (needsShift && !isShifted) {
-    const cure = origin === ".prj" ? "give its EPSG code as zones.crs" : "give a proj4 text with +towgs84 there";
+    const cure = shiftCure(definition, origin);
     warn(
       `${path} has a ${origin} whose datum can't be shifted to WGS84, so its zones may lie some hundred metres off: ${cure}, or export it again in WGS84 degrees.`,
     );
   }
   // The grids of southern Africa count westwards and southwards.
-  const keepsAxes = definition.includes("+axis=ws");
+  const sign = /\+axis=ws|south.orientated/i.test(definition) ? -1 : 1;
+  // Krovak's older form counts southwards and westwards, which makes its numbers positive. proj4 knows only the newer.
+  const isKrovak = /krovak/i.test(definition);
   const staysPut = meansDegrees(definition) && !(needsShift || datum.datum_params?.some(Boolean));
-  return (point: Position) => (staysPut ? point.slice(0, 2) : converter.forward(point.slice(0, 2), keepsAxes));
+  if (staysPut) return withoutHeight;
+  return (point: Position) =>
+    orRefuse(() => (isKrovak && point[0]! > 0 ? undefined : converter.forward([sign * point[0]!, sign * point[1]!])));
 }
+
+function shiftCure(definition: string, origin: string): string {
+  if (origin === "zones.crs") return "give a proj4 text with +towgs84 there";
+  // A proj4 text came from an EPSG code already.
+  return `give ${definition.includes("+proj") ? "a proj4 text with +towgs84" : "its EPSG code"} as zones.crs`;
+}
+
+const withoutHeight = (point: Position) => point.slice(0, 2);
 
 function isWithin({ west, south, east, north }: Box, region: Box): boolean {
   return west >= region.west && east <= region.east && south >= region.south && north <= region.north;

@@ -42,7 +42,7 @@ export async function parseShapefile({ shp, dbf, cpg, prj }: ShapefileParts, pat
     const { value: geometry } = await source.read().catch(() => Promise.reject(damagedError(path)));
     if (properties) features.push({ properties, geometry });
   }
-  return { shapes: shapesOfGeoJson({ features }, path), crs: prj && decodeText(prj) };
+  return { shapes: shapesOfGeoJson({ features }, path), crs: prj && decodeText(prj), isShapefile: true };
 }
 
 function damagedError(path: string): InputError {

@@ -32,6 +32,7 @@ export interface OutlineFile {
   shapes: Shape[];
   /** The text of a shapefile's .prj, or the code that a GeoJSON file or a GeoPackage names. */
   crs?: string;
+  isShapefile?: true;
 }
 
 /** The file holds no usable outlines. Whoever catches this adds the advice, which depends on the city. */
