@@ -30,8 +30,10 @@ export const driverUtilization = compacted<DriverUtilization>("driver-utilizatio
   },
 });
 
-/** In all the partitions together. Their numbers take 72 MB. */
-const _MAX_HELD_TRIPS = 3_000_000;
+/** In all the partitions together. That is up to 3 million trips. */
+const MAX_HELD_BYTES = 72 * 2 ** 20;
+/** Each changes about 2 kB of the stores, which must then fit one commit. */
+const MAX_HELD_DRIVERS = 40_000;
 
 /** Each driver's occupied and idle time. A wait is credited to the borough of the drop-off before it. */
 export const drivers = topology<Context>("drivers", {
@@ -58,7 +60,8 @@ export const drivers = topology<Context>("drivers", {
 
     task.on(queues.driverTrips, (record) => {
       held.add(record);
-      return held.bytes < MAX_HELD_BYTES / task.partitions ? undefined : changeTimelines();
+      const hasRoom = held.bytes < MAX_HELD_BYTES / task.partitions && held.drivers < MAX_HELD_DRIVERS;
+      return hasRoom ? undefined : changeTimelines();
     });
   },
 });

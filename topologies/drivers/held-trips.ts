@@ -24,6 +24,10 @@ export class HeldTrips {
   bytes = 0;
   private readonly slices = new Map<string, Slice[]>();
 
+  get drivers(): number {
+    return this.slices.size;
+  }
+
   add(record: DriverTrips): void {
     const { trips, weight } = record;
     unpackColumn(record.driver, trips, drivers);

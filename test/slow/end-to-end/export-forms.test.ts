@@ -2,13 +2,13 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
-import { inventCity } from "../cities/invented.ts";
-import { newData, tripsFile } from "../history/histories.ts";
-import { queryRows, typesIn } from "../support/duckdb.ts";
-import { readExport } from "../support/exports.ts";
-import { command } from "../support/in-process.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { serveForTest } from "../support/serving.ts";
+import { inventCity } from "../../cities/invented.ts";
+import { newData, tripsFile } from "../../history/histories.ts";
+import { queryRows, typesIn } from "../../support/duckdb.ts";
+import { readExport } from "../../support/exports.ts";
+import { command } from "../../support/in-process.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { serveForTest } from "../../support/serving.ts";
 
 const MODULE = `export default [
   { name: "days", by: { date: "date", zone: "pickup_zone" }, sums: { cents: "totalCents" }, ratios: { mean: { of: "cents", per: "trips" } } },

@@ -2,13 +2,13 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { strFromU8, unzipSync } from "fflate";
 import { describe, expect, it } from "vitest";
-import { planRoutes } from "../../src/index.ts";
-import { expectValidFeed } from "../support/gtfs-validator.ts";
-import { command } from "../support/in-process.ts";
-import { countInProcess } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { serveForTest } from "../support/serving.ts";
-import { dataPath, describeWithData, expectedPath } from "../support/shared-data.ts";
+import { planRoutes } from "../../../src/index.ts";
+import { expectValidFeed } from "../../support/gtfs-validator.ts";
+import { command } from "../../support/in-process.ts";
+import { countInProcess } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { serveForTest } from "../../support/serving.ts";
+import { dataPath, describeWithData, expectedPath } from "../../support/shared-data.ts";
 
 const PAIRS = "pickup_zone,dropoff_zone,trips\n236,162,1000\n162,236,40\n237,236,3\n";
 /** A Monday morning's trip of 20 minutes, and a Tuesday night's of 10. */

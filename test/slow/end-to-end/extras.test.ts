@@ -1,14 +1,14 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
-import { sendTrips } from "../../src/index.ts";
-import { CHICAGO_TRIPS, inventCity, rowsIn } from "../cities/invented.ts";
-import { newData, remove } from "../history/histories.ts";
-import { post } from "../live/feeds.ts";
-import { command } from "../support/in-process.ts";
-import { countRequest, parquetOf, requestOf } from "../support/replays.ts";
-import { scratchFile } from "../support/scratch.ts";
-import { serveForTest } from "../support/serving.ts";
+import { NEW_YORK } from "../../../src/cities/new-york/new-york.ts";
+import { sendTrips } from "../../../src/index.ts";
+import { CHICAGO_TRIPS, inventCity, rowsIn } from "../../cities/invented.ts";
+import { newData, remove } from "../../history/histories.ts";
+import { post } from "../../live/feeds.ts";
+import { command } from "../../support/in-process.ts";
+import { countRequest, parquetOf, requestOf } from "../../support/replays.ts";
+import { scratchFile } from "../../support/scratch.ts";
+import { serveForTest } from "../../support/serving.ts";
 
 /** One trip for each text of further cells, a minute apart. */
 const csvWith = (headings, rows, { day = "2025-01-06", name = "trips.csv" } = {}) =>

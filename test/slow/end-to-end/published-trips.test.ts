@@ -5,15 +5,15 @@ import { fileURLToPath } from "node:url";
 import { zipSync } from "fflate";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { cityNamed } from "../../src/cities/named.ts";
-import { parquetOf, readLines, readTrips } from "../sources/reading/read-trips.ts";
-import { countInProcess, refusalOf } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { BY_ZONE, inventCity, numbered, rowsIn, squares } from "./invented.ts";
+import { cityNamed } from "../../../src/cities/named.ts";
+import { BY_ZONE, inventCity, numbered, rowsIn, squares } from "../../cities/invented.ts";
+import { parquetOf, readLines, readTrips } from "../../sources/reading/read-trips.ts";
+import { countInProcess, refusalOf } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 
 const cityWith = async (keys, outlines) => (await cityNamed(inventCity({ keys, outlines }).cityPath)).city;
 const withFields = (fields, keys) => cityWith({ services: { cab: { pickupTime: "began", ...fields } }, ...keys });
-const arrowFile = (name) => fileURLToPath(new URL(`../sources/reading/arrow/${name}.parquet`, import.meta.url));
+const arrowFile = (name) => fileURLToPath(new URL(`../../sources/reading/arrow/${name}.parquet`, import.meta.url));
 
 describe("a label on a time", () => {
   const read = async (timeZone, cell, heading = "began") =>

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
-import { countInProcess, parquetOf, refusalOf, sendInProcess } from "../support/replays.ts";
-import { folderOf, scratchFile, scratchFolder } from "../support/scratch.ts";
+import { countInProcess, parquetOf, refusalOf, sendInProcess } from "../../support/replays.ts";
+import { folderOf, scratchFile, scratchFolder } from "../../support/scratch.ts";
 
 const tripTo = (zone, pickup = "4 AS PULocationID,") =>
   parquetOf(`SELECT TIMESTAMP '2025-01-06' AS pickup_datetime, ${pickup} ${zone} AS DOLocationID`);

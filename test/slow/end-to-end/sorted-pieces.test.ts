@@ -1,12 +1,12 @@
 import { describe, expect, it } from "vitest";
-import { once } from "../../src/basics/once.ts";
-import { Outbox } from "../../src/engine/runtime/outbox.ts";
-import { silentReporter } from "../../src/messages/reporter.ts";
-import { withNamespace } from "../../src/namespace/opening.ts";
-import { keyOfEntry, readLedger } from "../../src/replay/ledger.ts";
-import { topics } from "../../topologies/topics.ts";
-import { countInProcess, parquetOf, requestOf, sendInProcess } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { once } from "../../../src/basics/once.ts";
+import { Outbox } from "../../../src/engine/runtime/outbox.ts";
+import { silentReporter } from "../../../src/messages/reporter.ts";
+import { withNamespace } from "../../../src/namespace/opening.ts";
+import { keyOfEntry, readLedger } from "../../../src/replay/ledger.ts";
+import { topics } from "../../../topologies/topics.ts";
+import { countInProcess, parquetOf, requestOf, sendInProcess } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 
 const [PIECE_TRIPS, TRIPS, DRIVERS] = [2 ** 18, 420_000, 1000];
 

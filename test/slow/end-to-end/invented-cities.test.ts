@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
-import { sendTrips } from "../../src/index.ts";
-import { readExport } from "../support/exports.ts";
-import { command } from "../support/in-process.ts";
-import { countInProcess, parquetOf, refusalOf, runInProcess, sendInProcess } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { serveForTest } from "../support/serving.ts";
-import { BY_ZONE, inventCity, numbered, rowsIn, squares } from "./invented.ts";
+import { sendTrips } from "../../../src/index.ts";
+import { BY_ZONE, inventCity, numbered, rowsIn, squares } from "../../cities/invented.ts";
+import { readExport } from "../../support/exports.ts";
+import { command } from "../../support/in-process.ts";
+import { countInProcess, parquetOf, refusalOf, runInProcess, sendInProcess } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { serveForTest } from "../../support/serving.ts";
 
 const HEADER = "began,ended,from,to";
 const between = (from, to) => `2024-05-06 08:00:00,2024-05-06 08:10:00,${from},${to}`;

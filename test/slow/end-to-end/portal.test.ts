@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { silentReporter } from "../../src/messages/reporter.ts";
-import { Downloader } from "../../src/sources/downloads/downloader.ts";
-import { officialMonthsOf } from "../../src/sources/downloads/months.ts";
-import { rowsIn } from "../cities/invented.ts";
-import { countInProcess, sendInProcess } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { silentReporter } from "../../../src/messages/reporter.ts";
+import { Downloader } from "../../../src/sources/downloads/downloader.ts";
+import { officialMonthsOf } from "../../../src/sources/downloads/months.ts";
+import { rowsIn } from "../../cities/invented.ts";
+import { countInProcess, sendInProcess } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 
 const HEADER =
   "trip_id,taxi_id,trip_start_timestamp,trip_end_timestamp,pickup_community_area,dropoff_community_area,company";
