@@ -1,6 +1,6 @@
 // npm run bench -- [MONTH.parquet] [--wide FILE]... [--csv FILE --zones FILE] [--networks FOLDER]
 //   [--only NAME,...] [--rounds 3] [--copies 10]
-// docs/performance.md says what each part measures.
+// README.md here says what each part measures.
 
 import { mkdtemp, rm } from "node:fs/promises";
 import { cpus, tmpdir } from "node:os";
@@ -100,6 +100,7 @@ const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
     await timeBesideDuckDb("one month", month, [], figures);
     await timeBesideRelease("one month", () => month.files);
   },
+  export: () => timeBesideRelease("one month, with --out", () => [...month.files, "--out", at(`out-${Date.now()}`)]),
   "month-csv": async () => timeBesideDuckDb("one month as CSV", await monthAsCsv(), [], figures),
   long: async () => timeBesideDuckDb("long, embedded", await long(), [], figures),
   floor: async () => timeFloor(await long(), figures),

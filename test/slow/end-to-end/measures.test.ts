@@ -1,17 +1,17 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
-import { loadAggregates } from "../../src/namespace/given-aggregates.ts";
-import { rowsIn } from "../cities/invented.ts";
-import { runs } from "../fuzz/fuzzing.ts";
-import { newData, remove } from "../history/histories.ts";
-import { readExport } from "../support/exports.ts";
-import { command } from "../support/in-process.ts";
-import { countRequest, requestOf } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { serveForTest } from "../support/serving.ts";
-import { example } from "./examples.ts";
+import { NEW_YORK } from "../../../src/cities/new-york/new-york.ts";
+import { loadAggregates } from "../../../src/namespace/given-aggregates.ts";
+import { example } from "../../aggregates/examples.ts";
+import { rowsIn } from "../../cities/invented.ts";
+import { runs } from "../../fuzz/fuzzing.ts";
+import { newData, remove } from "../../history/histories.ts";
+import { readExport } from "../../support/exports.ts";
+import { command } from "../../support/in-process.ts";
+import { countRequest, requestOf } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { serveForTest } from "../../support/serving.ts";
 
 const START_MS = Date.parse("2025-01-31T23:00-05:00");
 const PERCENTS = [0, 10, 50, 99.9, 100];
