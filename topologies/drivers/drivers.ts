@@ -49,14 +49,15 @@ export const drivers = topology<Context>("drivers", {
       const [changes, yieldIfDue] = [held.byDriver(), timeSlice()];
       held = new HeldTrips();
       for (const [id, trips] of changes) {
-        changeTimeline(timelines, id, trips);
+        // A namespace of an older format has no pages until it is migrated, and no trips until then.
+        const [totals, pages] = [task.store(driverUtilization), task.store(driverPages)];
+        changeTimeline({ totals, pages, boroughs, ranks, addWait }, id, trips);
         await yieldIfDue();
       }
     }
     // Registered before `waitAdder` registers its own handlers, which send the waits that this one adds.
     task.beforeCommit(changeTimelines);
-    const [totals, pages] = [task.store(driverUtilization), task.store(driverPages)];
-    const timelines = { totals, pages, boroughs, ranks, addWait: waitAdder(task, city) };
+    const addWait = waitAdder(task, city);
 
     task.on(queues.driverTrips, (record) => {
       held.add(record);
