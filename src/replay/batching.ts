@@ -100,6 +100,7 @@ export async function* pendingCommits(
     }
     // An interrupted query ends with no error, so without this check a stopped run would pass for a complete one.
     signal.throwIfAborted();
+    await runs[run]!.assertUnchanged();
   }
   yield takeCommit(true);
 }

@@ -61,12 +61,12 @@ export function sortedRunsOf(
   const { idleBy, rules } = settings;
   const [isPaced, findsDuplicates] = [speed !== null, rules.includes("duplicate")];
   const isInPieces = sortsInPieces && !isPaced && !findsDuplicates;
-  /** The file that is being read. Those before it were checked at their ends. */
-  let openFile: TripFile | undefined;
+  /** The file that was opened last. Those before it were checked at their ends. */
+  let lastFile: TripFile | undefined;
 
   async function* inFileOrder(runFiles: TripFile[], dictionaries: Dictionaries, rows: RowCounts, signal: AbortSignal) {
     for (const file of runFiles) {
-      openFile = file;
+      lastFile = file;
       const period = periodOf(city, file);
       const bounds = rules.includes("total-outlier") ? await totalBoundsOf(city, file) : undefined;
       const keepDays = isEveryDay(days) ? undefined : dayFilter(clockOf(city), days);
@@ -83,7 +83,6 @@ export function sortedRunsOf(
         yield block;
       }
       await file.assertUnchanged();
-      openFile = undefined;
       for (const watch of watches) watch.report();
     }
     rows.estimated = rows.read;
@@ -97,7 +96,7 @@ export function sortedRunsOf(
     const rows = { estimated: runFiles.reduce((sum, file) => sum + file.rows, 0), read: 0, chosen: 0 };
     return {
       rows,
-      assertUnchanged: async () => openFile?.assertUnchanged(),
+      assertUnchanged: async () => lastFile?.assertUnchanged(),
       async *blocks(signal) {
         const dictionaries = emptyDictionaries();
         const unsorted = inFileOrder(runFiles, dictionaries, rows, signal);
