@@ -1,12 +1,8 @@
-import { createRequire } from "node:module";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { Connection } from "../../../src/engine/kafka/connection.ts";
 import { describeWithKafka } from "../../support/kafka.ts";
 import { scratchNamespace } from "../../support/scratch-namespace.ts";
 import { simulation } from "./simulation.ts";
-
-const require = createRequire(import.meta.url);
-const { KafkaJSConnectionError } = require("kafkajs");
-const Connection = require("kafkajs/src/network/connection");
 
 const TRANSACTION = ["AddPartitionsToTxn", "AddOffsetsToTxn", "Produce", "TxnOffsetCommit", "EndTxn"];
 const UNKNOWN_SERVER_ERROR = -1;
@@ -16,17 +12,25 @@ const failed = (answer) =>
 
 describeWithKafka("on Kafka, the results equal a calm run's", () => {
   it.each([
-    ["its answer is lost, and it is sent again", () => Promise.reject(new KafkaJSConnectionError("It broke."))],
+    ["its answer is lost, and it is sent again", () => Promise.reject(new Error("It broke."))],
     ["it is carried out but fails, and the task starts again", failed],
   ])("when for each request of a transaction in turn %s", async (_, failure) => {
     const world = simulation(await scratchNamespace().open({ partitions: 1 }), 12);
     const { send } = Connection.prototype;
     let [doomed, toPass] = [undefined, 0];
-    const spy = vi.spyOn(Connection.prototype, "send").mockImplementation(async function (exchange) {
-      const answer = await send.call(this, exchange);
-      if (exchange.request.apiName !== doomed || toPass-- > 0) return answer;
-      doomed = undefined;
-      return failure(answer);
+    const spoiled = ({ request, response }) => ({
+      request,
+      response: {
+        async decode(payload) {
+          const answer = await response.decode(payload);
+          if (request.apiName !== doomed || toPass-- > 0) return answer;
+          doomed = undefined;
+          return failure(answer);
+        },
+      },
+    });
+    const spy = vi.spyOn(Connection.prototype, "send").mockImplementation(function (exchangeFor) {
+      return send.call(this, (versions) => spoiled(exchangeFor(versions)));
     });
     onTestFinished(() => spy.mockRestore());
 

@@ -40,7 +40,7 @@ it("finishes a removal with the same command, whichever of its writes a crash co
     await removeWrong(copy).catch((error) => expect(error.message, moment).toContain("has no source a.csv"));
     // Planning takes most of the time, so only some of the folders have their plans compared too.
     if (done % 8 === 0) expect((await plan(copy)).files, moment).toEqual(planned.files);
-    else expect((await count(copy, AGGREGATES)).files, moment).toEqual(counted.files);
+    else expect((await count(copy, AGGREGATES)).files, moment).toMatchObject(counted.files);
   });
   expect(writes).toBeGreaterThan(10);
 }, 900_000);

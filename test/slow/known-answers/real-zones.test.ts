@@ -43,7 +43,7 @@ describeWithData("the shipped gazetteer", () => {
   });
 
   it("is what TLC's outlines rebuild", async () => {
-    const shipped = readFileSync(new URL("../../src/cities/new-york/gazetteer.json", import.meta.url), "utf8");
+    const shipped = readFileSync(new URL("../../../src/cities/new-york/gazetteer.json", import.meta.url), "utf8");
     expect(await gazetteerText(NEW_YORK, dataPath("zones", "taxi_zones.csv"))).toBe(shipped);
   });
 });
