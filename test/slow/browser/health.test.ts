@@ -69,7 +69,8 @@ it("shows an interrupted replay as not sending, at its share of the chosen days"
 
 it("opens a paced replay of an older month on the totals, and lists the sources", async (test) => {
   const data = ["--data", scratchFolder()];
-  await hailstream(["run", fileOf(["2025-02-27T08:00", "79,4", 5], ["2025-03-03T08:00", "79,4", 5]), ...data]);
+  // It takes ten trips in an hour to settle the stream's clock. With fewer, the older month would soon take it over.
+  await hailstream(["run", fileOf(["2025-02-27T08:00", "79,4", 5], ["2025-03-03T08:00", "79,4", 10]), ...data]);
   expect((await hailstream(["remove", "--to", "2025-02-28", "--yes", ...data])).stderr).not.toMatch(/^hailstream:/m);
   const { url } = await serveForTest([longFile(), ...data, "--speed", "600"]);
   const page = await newTab(test, FAILED_REQUESTS);
@@ -79,8 +80,13 @@ it("opens a paced replay of an older month on the totals, and lists the sources"
   await follow(page, "Operations");
   await eventually(() => rowsOf(page, "Replays")).toEqual([
     ["trips.csv", expect.any(String), expect.stringMatching(/^Sending, at/)],
-    ["trips.csv", "10", "Some have been removed since"],
+    ["trips.csv", "15", "Some have been removed since"],
   ]);
+  await eventually(async () => (await (await fetch(`${url}/api/replays`)).json()).items[0].sentTrips).toBeGreaterThan(
+    30,
+  );
+  await follow(page, "Overview");
+  await page.getByText("older than the newest here, of 3 March 2025").waitFor();
 });
 
 describeWithKafka("a followed topic", () => {
