@@ -82,7 +82,7 @@ describe("a combiner", () => {
     );
   });
 
-  it("gives the same sums before and after its loops are compiled, as ranges grow", () => {
+  it("gives the sums of a plain loop as ranges grow", () => {
     const [ours, plain] = [new Map(), new Map()];
     const combiner = new Combiner([AGGREGATE], (sums) =>
       forEachRow(sums, (row) => addTo(ours, row, row.count, row.amount)),

@@ -38,7 +38,7 @@ export class CubeCells<Input extends WeightedRows> {
     }
     this.sums = withRoom(this.sums, (this.size + 1) * this.sumColumns.length);
     const lanes = this.sumColumns.map((column) => column.fill(input, inputNumber));
-    addingLoop(lanes, rows.length)(rows.length, this.sums);
+    addingLoop(lanes)(rows.length, this.sums);
   }
 
   toSums(): Sums {

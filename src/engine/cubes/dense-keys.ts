@@ -1,6 +1,5 @@
 import { type CodeColumn, type KeyList, type Keys, withRoom } from "./keys.ts";
-import { numberingLoop } from "./loops.ts";
-import type { Digit } from "./plain-loops.ts";
+import { type Digit, numberingLoop } from "./loops.ts";
 
 interface Range {
   min: number;
@@ -50,7 +49,7 @@ export class DenseKeys implements Keys {
       else return false;
       stride *= length;
     }
-    const loop = numberingLoop(digits, mask !== undefined, count);
+    const loop = numberingLoop(digits, mask !== undefined);
     this.size = loop(count, mask, digits, start, this.keyOfSlot, this.slotOfKey, this.size);
     return this.slotOfKey[0] === count;
   }

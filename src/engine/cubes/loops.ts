@@ -1,47 +1,56 @@
-// Generates the loops of `plain-loops.ts` for one set of lanes. V8 reads an array about three times as fast from a
-// closure's constant as from an argument. Only numbers go into the generated source.
+// Generates the two loops that every row of every cube goes through, for one set of lanes. V8 reads an array about three
+// times as fast from a closure's constant as from an argument. Only numbers go into the generated source.
 
 import { codeLanes, keyLane, rowLane, valueLanes } from "./lanes.ts";
-import { addRows, type Digit, type NumberingLoop, numberRows } from "./plain-loops.ts";
 
-/** Compiling a loop takes as long as the plain one needs for about this many rows. */
-const ROWS_BEFORE_COMPILING = 100_000;
 const MAX_LOOPS = 1000;
 const WARM_UP_CALLS = 40;
 const SCRATCH = new Int32Array(1);
 
-const loops = new Map<string, { rows: number; compiled?: unknown }>();
+const loops = new Map<string, unknown>();
 
-/** Gives undefined until the loop of this name has been wanted for enough rows. */
-function loopNamed<Loop>(
-  name: string,
-  rows: number,
-  source: () => string,
-  warmUp?: (loop: Loop) => void,
-): Loop | undefined {
+function loopNamed<Loop>(name: string, source: () => string, warmUp?: (loop: Loop) => void): Loop {
+  if (loops.has(name)) return loops.get(name) as Loop;
   if (loops.size > MAX_LOOPS) loops.clear();
-  const loop = loops.get(name) ?? { rows: 0 };
+  const make = new Function(
+    "codeLanes, valueLanes, rowLane, keyLane",
+    `const rows = rowLane, keys = keyLane; ${source()}`,
+  );
+  const loop: Loop = make(codeLanes, valueLanes, rowLane, keyLane);
+  // Warm up with empty calls. Otherwise V8 optimises the loop during its first call, and deoptimises on reaching the
+  // lines after it, which have never run.
+  for (let turn = 0; turn < WARM_UP_CALLS; turn++) warmUp?.(loop);
   loops.set(name, loop);
-  loop.rows += rows;
-  if (!loop.compiled && loop.rows > ROWS_BEFORE_COMPILING) {
-    const make = new Function(
-      "codeLanes, valueLanes, rowLane, keyLane",
-      `const rows = rowLane, keys = keyLane; ${source()}`,
-    );
-    loop.compiled = make(codeLanes, valueLanes, rowLane, keyLane);
-    // Warm up with empty calls. Otherwise V8 optimises the loop during its first call, and deoptimises on reaching the
-    // lines after it, which have never run.
-    for (let turn = 0; turn < WARM_UP_CALLS; turn++) warmUp?.(loop.compiled as Loop);
-  }
-  return loop.compiled as Loop | undefined;
+  return loop;
 }
 
 const each = <Item>(items: Item[], text: (item: Item, index: number) => string) => items.map(text).join(" ");
 
-export function numberingLoop(digits: Digit[], hasMask: boolean, rows: number): NumberingLoop {
-  const compiled = loopNamed<NumberingLoop>(
+/** A column whose codes vary in this input, with the range that they are expected in. */
+export interface Digit {
+  lane: number;
+  min: number;
+  length: number;
+  stride: number;
+}
+
+/**
+ * A row's slot is `start` plus its digits times their strides, and a slot that is new gets the next key. It gives the
+ * last key. It stops at a code outside its range, and leaves the number of rows that it got through in `slotOfKey[0]`.
+ */
+type NumberingLoop = (
+  count: number,
+  mask: Uint8Array | undefined,
+  digits: Digit[],
+  start: number,
+  keyOfSlot: Int32Array,
+  slotOfKey: Int32Array,
+  lastKey: number,
+) => number;
+
+export function numberingLoop(digits: Digit[], hasMask: boolean): NumberingLoop {
+  return loopNamed<NumberingLoop>(
     `numbering ${hasMask} ${digits.map(({ lane }) => lane)}`,
-    rows,
     () => `
     ${each(digits, ({ lane }, at) => `const codes${at} = codeLanes[${lane}];`)}
     return function numberRows(count, mask, digits, start, keyOfSlot, slotOfKey, lastKey) {
@@ -60,19 +69,19 @@ export function numberingLoop(digits: Digit[], hasMask: boolean, rows: number): 
     };`,
     (loop) => loop(0, undefined, digits, 0, SCRATCH, SCRATCH, 0),
   );
-  return compiled ?? numberRows;
 }
 
-type AddingLoop = (count: number, sums: Float64Array) => void;
-
-export function addingLoop(lanes: (number | undefined)[], rows: number): AddingLoop {
+/**
+ * Each key has a sum for each of `lanes`, to which each row adds its value in that lane, unless that is NaN.
+ * Where there is no lane, a row adds 1 to the first sum, and nothing to any other.
+ */
+export function addingLoop(lanes: (number | undefined)[]): (count: number, sums: Float64Array) => void {
   const added = (lane: number | undefined, at: number) => {
     if (lane === undefined) return at === 0 ? "sums[start] += 1;" : "";
     return `const value${at} = values${at}[row]; if (value${at} === value${at}) sums[(start + ${at}) | 0] += value${at};`;
   };
-  const compiled = loopNamed<AddingLoop>(
+  return loopNamed(
     `adding ${lanes}`,
-    rows,
     () => `
     ${each(lanes, (lane, at) => (lane === undefined ? "" : `const values${at} = valueLanes[${lane}];`))}
     return function addRows(count, sums) {
@@ -82,5 +91,4 @@ export function addingLoop(lanes: (number | undefined)[], rows: number): AddingL
       }
     };`,
   );
-  return compiled ?? ((count, sums) => addRows(lanes, count, sums));
 }
