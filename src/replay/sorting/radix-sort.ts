@@ -1,14 +1,21 @@
-import type { Rows } from "./rows.ts";
-
 /** A pass sorts by one digit in this base. Its counts still fit the processor's cache. */
 const BASE = 2 ** 12;
 
-/** The first `count` rows in the order of their keys, which are whole or infinite. Equal rows keep their order. */
-export function sortedOrder({ doubles, width, keyCount }: Rows, count: number): Int32Array {
+/** A column of whole numbers, and the infinity that a missing one sorts as. */
+export interface SortKey {
+  values: Float64Array;
+  missing: number;
+}
+
+export const keyAt = ({ values, missing }: SortKey, row: number) =>
+  Number.isNaN(values[row]) ? missing : values[row]!;
+
+/** The first `count` rows in the order of their keys. Equal rows keep their order. */
+export function sortedOrder(keys: SortKey[], count: number): Int32Array {
   let [order, spare] = [new Int32Array(count).map((_, row) => row), new Int32Array(count)];
   const [distances, digits] = [new Float64Array(count), new Uint16Array(count)];
-  for (let key = keyCount - 1; key >= 0; key--) {
-    const highest = fillDistances(doubles, key, width, distances);
+  for (const key of keys.toReversed()) {
+    const highest = fillDistances(key, distances);
     for (let unit = 1; unit <= highest; unit *= BASE) {
       sortByDigit(order, digits, startsOfDigits(distances, unit, digits), spare);
       [order, spare] = [spare, order];
@@ -21,10 +28,10 @@ export function sortedOrder({ doubles, width, keyCount }: Rows, count: number): 
  * Writes each row's key as its distance above the least key, plus 1. -Infinity becomes 0, and Infinity 1 more than the
  * rest. Gives the greatest possible distance.
  */
-function fillDistances(doubles: Float64Array, key: number, width: number, distances: Float64Array): number {
+function fillDistances(key: SortKey, distances: Float64Array): number {
   let [least, most] = [Infinity, -Infinity];
   for (let row = 0; row < distances.length; row++) {
-    const value = doubles[row * width + key]!;
+    const value = keyAt(key, row);
     distances[row] = value;
     if (value < least && value > -Infinity) least = value;
     if (value > most && value < Infinity) most = value;

@@ -1,114 +1,106 @@
-import { readSync } from "node:fs";
-import { type FileHandle, open, rm } from "node:fs/promises";
+import { appendFileSync, closeSync, openSync, readSync, rmSync } from "node:fs";
 import { messageOf } from "../../messages/errors.ts";
-import { CACHED_ROWS, type Rows } from "./rows.ts";
+import { BLOCK_CAPACITY, type TripBlock } from "../../trips/block.ts";
+import { PIECE_ROWS, type Piece } from "./piece.ts";
+import { keyAt, type SortKey } from "./radix-sort.ts";
 
-/** What the merge has yet to take of one sorted piece: a range in memory, and a range in the file. All count rows. */
-interface Piece {
-  /** In the merge, the pieces share the memory of `Rows` equally. This is where its share begins. */
-  shareStart: number;
+const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+/** A piece in the file, one column after the other. The merge reads some of its rows at a time, into its share of the memory. */
+interface StoredPiece {
+  firstByte: number;
+  rows: number;
+  readRows: number;
+  /** The rows in memory that the merge has yet to take. */
   next: number;
   end: number;
-  nextInFile: number;
-  endInFile: number;
 }
 
 /** Sorted pieces of the trips, one after the other in a temporary file. */
 export class SpillFile {
-  private readonly pieces: Piece[] = [];
-  private readonly sorted: BigInt64Array;
-  private readonly rowBytes: number;
-  private writing: Promise<void> | undefined;
+  private readonly stored: StoredPiece[] = [];
+  private readonly file: number;
 
-  private constructor(
+  constructor(
     private readonly path: string,
-    private readonly file: FileHandle,
-    private readonly rows: Rows,
+    private readonly piece: Piece,
   ) {
-    this.sorted = new BigInt64Array(rows.doubles.length);
-    this.rowBytes = 8 * rows.width;
+    this.file = explained(() => openSync(path, "a+"));
   }
 
-  static async create(path: string, rows: Rows): Promise<SpillFile> {
-    return new SpillFile(path, await open(path, "w+").catch(explain), rows);
+  /** Appends what the piece holds now. Each but the last must be full. */
+  add(): void {
+    const { columns, length } = this.piece;
+    const firstByte = this.stored.length * columns.length * PIECE_ROWS * VALUE_BYTES;
+    this.stored.push({ firstByte, rows: length, readRows: 0, next: 0, end: 0 });
+    for (const { values } of columns) explained(() => appendFileSync(this.file, bytesOf(values, 0, length)));
   }
 
-  /** Appends the rows, in this order, as one piece. It is written while the caller fills the next. */
-  async add(order: Int32Array): Promise<void> {
-    await this.writing;
-    this.rows.copyInOrder(order, this.sorted);
-    const nextInFile = this.pieces.at(-1)?.endInFile ?? 0;
-    this.pieces.push({ shareStart: 0, next: 0, end: 0, nextInFile, endInFile: nextInFile + order.length });
-    this.writing = this.write(new Uint8Array(this.sorted.buffer, 0, order.length * this.rowBytes)).catch(explain);
-    this.writing.catch(() => {});
-  }
-
-  /** Merges the pieces, through the memory of `rows`. It gives a few rows at a time, which the next step overwrites. */
-  async merged(): Promise<Iterable<Int32Array>> {
-    await this.writing;
-    return this.merge();
-  }
-
-  async remove(): Promise<void> {
-    await this.writing?.catch(() => {});
-    await this.file.close();
-    await rm(this.path, { force: true });
-  }
-
-  /** In as few calls as possible. `writeFile` writes half a megabyte at a time, and each waits for this busy thread. */
-  private async write(bytes: Uint8Array): Promise<void> {
-    for (let at = 0; at < bytes.length; ) at += (await this.file.write(bytes, at)).bytesWritten;
-  }
-
-  private *merge(): Generator<Int32Array> {
-    const { rows, pieces } = this;
-    const shareRows = Math.floor(rows.doubles.length / rows.width / pieces.length);
-    for (const [index, piece] of pieces.entries()) {
-      piece.shareStart = index * shareRows;
-      this.refill(piece, shareRows);
-    }
+  /** Merges the pieces into `block`, again and again. They share the memory of `piece` equally. */
+  *merged(block: TripBlock): Generator<TripBlock> {
+    const [keys, taken] = [this.piece.keys(), new Int32Array(BLOCK_CAPACITY)];
     // A binary heap, with the piece that has the least next row on top.
-    const heap = pieces.toSorted((one, other) => (isBefore(rows, one.next, other.next) ? -1 : 1));
-    const taken = new Int32Array(CACHED_ROWS);
+    const heap = this.stored.filter((one) => this.refill(one));
+    heap.sort((one, other) => (isBefore(keys, one.next, other.next) ? -1 : 1));
     while (heap.length > 0) {
-      yield taken.subarray(0, takeLeast(rows, heap, taken));
+      const count = takeLeast(keys, heap, taken.subarray(0, BLOCK_CAPACITY - block.length));
+      this.piece.copyTo(block, taken.subarray(0, count));
       const top = heap[0]!;
-      if (top.next === top.end && !this.refill(top, shareRows)) {
+      if (top.next === top.end && !this.refill(top)) {
         heap[0] = heap.at(-1)!;
         heap.pop();
       }
-      if (heap.length > 0) siftDown(rows, heap);
+      if (heap.length > 0) siftDown(keys, heap);
+      if (heap.length > 0 && block.length < BLOCK_CAPACITY) continue;
+      yield block;
+      block.length = 0;
     }
   }
 
+  remove(): void {
+    closeSync(this.file);
+    rmSync(this.path, { force: true });
+  }
+
   /** Gives false at the end of the piece. */
-  private refill(piece: Piece, shareRows: number): boolean {
-    const count = Math.min(shareRows, piece.endInFile - piece.nextInFile);
-    const bytes = new Uint8Array(this.rows.doubles.buffer, piece.shareStart * this.rowBytes, count * this.rowBytes);
-    if (readSync(this.file.fd, bytes, 0, bytes.length, piece.nextInFile * this.rowBytes) < bytes.length)
-      throw new Error("Sorting the trips failed, since its temporary file was cut short: run the same command again.");
-    piece.nextInFile += count;
-    piece.next = piece.shareStart;
-    piece.end = piece.shareStart + count;
+  private refill(one: StoredPiece): boolean {
+    const shareRows = Math.floor(PIECE_ROWS / this.stored.length);
+    const count = Math.min(shareRows, one.rows - one.readRows);
+    one.next = this.stored.indexOf(one) * shareRows;
+    one.end = one.next + count;
+    for (const [at, { values }] of this.piece.columns.entries()) {
+      const [bytes, position] = [
+        bytesOf(values, one.next, count),
+        one.firstByte + (at * one.rows + one.readRows) * VALUE_BYTES,
+      ];
+      if (readSync(this.file, bytes, { position }) < bytes.length)
+        throw new Error(
+          "Sorting the trips failed, since its temporary file was cut short: run the same command again.",
+        );
+    }
+    one.readRows += count;
     return count > 0;
   }
 }
 
+const bytesOf = (values: Float64Array, first: number, count: number) =>
+  new Uint8Array(values.buffer, first * VALUE_BYTES, count * VALUE_BYTES);
+
 /** Fills `taken` until it is full or the top piece has no more rows in memory, and gives their number. */
-function takeLeast(rows: Rows, heap: Piece[], taken: Int32Array): number {
-  for (let count = 0; ; siftDown(rows, heap)) {
+function takeLeast(keys: SortKey[], heap: StoredPiece[], taken: Int32Array): number {
+  for (let count = 0; ; siftDown(keys, heap)) {
     const top = heap[0]!;
     taken[count++] = top.next++;
     if (top.next === top.end || count === taken.length) return count;
   }
 }
 
-function siftDown(rows: Rows, heap: Piece[]): void {
+function siftDown(keys: SortKey[], heap: StoredPiece[]): void {
   const piece = heap[0]!;
   let at = 0;
   for (let child = 1; child < heap.length; child = 2 * at + 1) {
-    if (child + 1 < heap.length && isBefore(rows, heap[child + 1]!.next, heap[child]!.next)) child++;
-    if (isBefore(rows, piece.next, heap[child]!.next)) break;
+    if (child + 1 < heap.length && isBefore(keys, heap[child + 1]!.next, heap[child]!.next)) child++;
+    if (isBefore(keys, piece.next, heap[child]!.next)) break;
     heap[at] = heap[child]!;
     at = child;
   }
@@ -116,17 +108,21 @@ function siftDown(rows: Rows, heap: Piece[]): void {
 }
 
 /** On a tie the earlier piece wins, which keeps the sort stable. Its rows lie lower in memory. */
-function isBefore({ doubles, width, keyCount }: Rows, row: number, other: number): boolean {
-  for (let key = 0; key < keyCount; key++) {
-    const value = doubles[row * width + key]!;
-    const othersValue = doubles[other * width + key]!;
+function isBefore(keys: SortKey[], row: number, other: number): boolean {
+  for (const key of keys) {
+    const value = keyAt(key, row);
+    const othersValue = keyAt(key, other);
     if (value !== othersValue) return value < othersValue;
   }
   return row < other;
 }
 
-function explain(error: unknown): never {
-  throw new Error(
-    `Sorting the trips failed (${messageOf(error)}): free some disk space, or set TMPDIR to a larger disk.`,
-  );
+function explained<Result>(write: () => Result): Result {
+  try {
+    return write();
+  } catch (error) {
+    throw new Error(
+      `Sorting the trips failed (${messageOf(error)}): free some disk space, or set TMPDIR to a larger disk.`,
+    );
+  }
 }
