@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { createReadStream, readFileSync, statSync } from "node:fs";
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { pipeline } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { createGunzip } from "node:zlib";
@@ -42,25 +42,39 @@ export function hashedPass(content: Content) {
   return { seen, chunks: chunks() };
 }
 
+/** A chunk may be overwritten by the next, so copy what must last longer. */
 export async function* chunksOf(path: string, gzipped: boolean, shownName: string): AsyncGenerator<Buffer> {
   try {
-    const found = statSync(path);
-    if (!gzipped && found.isFile() && found.size <= CHUNK_BYTES) {
-      // A stream would cost many times as much as this read. The pause lets the thread receive a request to stop.
-      await setImmediate();
-      return yield readFileSync(path);
-    }
-    const stored = createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    const gunzip = gzipped ? pipeline(stored, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : undefined;
-    let bytes = 0;
-    for await (const chunk of gunzip ?? stored) {
-      bytes += chunk.length;
-      // Checked at every chunk, so that a large decompression bomb is refused as quickly as a small one.
-      if (gunzip) assertModestExpansion(gunzip.bytesWritten, bytes, shownName);
-      yield chunk;
-    }
+    yield* gzipped ? gunzippedChunksOf(path, shownName) : storedChunksOf(path);
   } catch (error) {
     throw unreadableFileError(shownName, error);
+  }
+}
+
+/** A stream would allocate each chunk, which costs more than reading it. */
+async function* storedChunksOf(path: string): AsyncGenerator<Buffer> {
+  const file = openSync(path, "r");
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, fstatSync(file).size || CHUNK_BYTES));
+    for (let bytes = readSync(file, buffer); bytes > 0; bytes = readSync(file, buffer)) {
+      // The pause lets the thread receive a request to stop.
+      await setImmediate();
+      yield buffer.subarray(0, bytes);
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+async function* gunzippedChunksOf(path: string, shownName: string): AsyncGenerator<Buffer> {
+  const stored = createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const gunzip = pipeline(stored, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+  let bytes = 0;
+  for await (const chunk of gunzip) {
+    bytes += chunk.length;
+    // Checked at every chunk, so that a large decompression bomb is refused as quickly as a small one.
+    assertModestExpansion(gunzip.bytesWritten, bytes, shownName);
+    yield chunk;
   }
 }
 

@@ -77,7 +77,7 @@ export class LineTidier {
         const bytes = rest.length > 0 ? Buffer.concat([rest, part]) : part;
         const end = bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR, -2) + 1;
         if (firstLineBytes(bytes) > MAX_LINE_BYTES) throw lineTooLongError(this.shownName);
-        rest = bytes.subarray(end);
+        rest = Buffer.from(bytes.subarray(end));
         if (end > 0) yield this.tidyPiece(bytes.subarray(0, end), false);
       }
     }
