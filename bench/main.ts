@@ -15,6 +15,7 @@ import { checkPairs, timeBesideDuckDb, timeFloor } from "./against-duckdb.ts";
 import { buildKafkaStreams, timeBesideKafkaStreams } from "./against-kafka-streams.ts";
 import { HAILSTREAM, timeNode } from "./commands.ts";
 import { timeCores } from "./cores.ts";
+import { timeCsvScanner } from "./csv-scanner.ts";
 import { megabytesAfter } from "./disk.ts";
 import { Figures } from "./figures.ts";
 import { timeFollowing, withJsonTopic } from "./following.ts";
@@ -147,6 +148,10 @@ const PARTS: Record<string, (() => Promise<unknown>) | undefined> = {
     flags.csv && flags.zones
       ? () => csv().then((file) => timeBesideRelease("2013 CSV", () => [file, "--zones", flags.zones!]))
       : undefined,
+  async scanner() {
+    await timeCsvScanner("one month as CSV", (await monthAsCsv()).files[0]!, figures);
+    if (flags.csv) await timeCsvScanner("2013 CSV", await csv(), figures);
+  },
   networks: flags.networks ? () => planNetworks(flags.networks!, figures) : undefined,
   async help() {
     let [ours, bare] = [0, 0];

@@ -21,7 +21,7 @@ import {
   type TextReader,
 } from "./scan.ts";
 
-/** Reads CSV without DuckDB, which would check, copy and cast every cell as text, in several times the time. */
+/** Reads CSV without DuckDB, whose reader takes over half as long again. `bench/csv-scanner.ts` compares the two. */
 export class TextScan implements Scan {
   private readonly splitter: LineSplitter;
   private rows = 0;
