@@ -15,21 +15,14 @@ export function dictionaryEncode<Value extends KeyValue>(
   valueOfNumber: (number: number) => Value,
 ): Value[] {
   recentCodes.fill(-1);
-  for (let at = encodeRecent(numbers, 0, count); at < count; at = encodeRecent(numbers, at, count)) {
+  for (let at = 0; at < count; at++) {
     const number = numbers[at]!;
-    recentNumbers[number & (RECENT_SLOTS - 1)] = number;
-    recentCodes[number & (RECENT_SLOTS - 1)] = dictionary.codeOf(valueOfNumber(number));
-  }
-  return dictionary.values as Value[];
-}
-
-/** Encodes from the cache until the first miss, and gives the index of that miss. */
-function encodeRecent(numbers: Int32Array, first: number, count: number): number {
-  let at = first;
-  for (; at < count; at++) {
-    const slot = numbers[at]! & (RECENT_SLOTS - 1);
-    if (recentCodes[slot]! < 0 || recentNumbers[slot] !== numbers[at]) break;
+    const slot = number & (RECENT_SLOTS - 1);
+    if (recentCodes[slot]! < 0 || recentNumbers[slot] !== number) {
+      recentNumbers[slot] = number;
+      recentCodes[slot] = dictionary.codeOf(valueOfNumber(number));
+    }
     numbers[at] = recentCodes[slot]!;
   }
-  return at;
+  return dictionary.values as Value[];
 }
