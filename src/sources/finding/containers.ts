@@ -1,5 +1,6 @@
 import { createReadStream, statSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
+import { isatty } from "node:tty";
 import { groupedBy } from "../../basics/grouped-by.ts";
 import { twoAtOnce } from "../../concurrency/two-at-once.ts";
 import { openContent } from "../../files/content.ts";
@@ -116,6 +117,8 @@ async function seekable({ path, shownName, kind }: LocalFile, workspace: Workspa
     const found = statSync(path);
     if (kind === "found" && !found.isFile())
       throw new NotTripsError(`${shownName} is a pipe or a device: name it by itself.`, "a pipe or a device");
+    if (path === "/dev/stdin" && isatty(0))
+      throw new InputError("/dev/stdin is the terminal: pipe the trips in, or name their file.");
     // A program that starts this one may feed it through a socket, which cannot be opened by name.
     const isInputSocket = path === "/dev/stdin" && found.isSocket();
     if (!found.isFIFO() && !isInputSocket) return path;
