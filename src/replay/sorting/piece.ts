@@ -1,5 +1,5 @@
+import { pick, type SortKey, sortedOrder } from "../../basics/radix-sort.ts";
 import { type Column, isTextColumn, type TripBlock } from "../../trips/block.ts";
-import { type SortKey, sortedOrder } from "./radix-sort.ts";
 
 /** A column of 2 MB is put in order within the processor's cache. The stored positions of replays depend on this number. */
 export const PIECE_ROWS = 2 ** 18;
@@ -44,8 +44,4 @@ export class Piece {
     for (const { name, values } of this.columns) pick(values, rows, block.valuesOf(name).subarray(block.length));
     block.length += rows.length;
   }
-}
-
-function pick(values: Float64Array, rows: Int32Array, into: Float64Array): void {
-  for (let at = 0; at < rows.length; at++) into[at] = values[rows[at]!]!;
 }

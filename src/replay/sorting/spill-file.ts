@@ -1,8 +1,9 @@
 import { appendFileSync, closeSync, openSync, readSync, rmSync } from "node:fs";
+import { bytesOf } from "../../basics/bytes-of.ts";
+import { keyAt, type SortKey } from "../../basics/radix-sort.ts";
 import { messageOf } from "../../messages/errors.ts";
 import { BLOCK_CAPACITY, type TripBlock } from "../../trips/block.ts";
 import { PIECE_ROWS, type Piece } from "./piece.ts";
-import { keyAt, type SortKey } from "./radix-sort.ts";
 
 const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
@@ -33,7 +34,7 @@ export class SpillFile {
     const { columns, length } = this.piece;
     const firstByte = this.stored.length * columns.length * PIECE_ROWS * VALUE_BYTES;
     this.stored.push({ firstByte, rows: length, readRows: 0, next: 0, end: 0 });
-    for (const { values } of columns) explained(() => appendFileSync(this.file, bytesOf(values, 0, length)));
+    for (const { values } of columns) explained(() => appendFileSync(this.file, bytesOf(values.subarray(0, length))));
   }
 
   /** Merges the pieces into `block`, again and again. They share the memory of `piece` equally. */
@@ -69,10 +70,8 @@ export class SpillFile {
     one.next = this.stored.indexOf(one) * shareRows;
     one.end = one.next + count;
     for (const [at, { values }] of this.piece.columns.entries()) {
-      const [bytes, position] = [
-        bytesOf(values, one.next, count),
-        one.firstByte + (at * one.rows + one.readRows) * VALUE_BYTES,
-      ];
+      const bytes = bytesOf(values.subarray(one.next, one.end));
+      const position = one.firstByte + (at * one.rows + one.readRows) * VALUE_BYTES;
       if (readSync(this.file, bytes, { position }) < bytes.length)
         throw new Error(
           "Sorting the trips failed, since its temporary file was cut short: run the same command again.",
@@ -82,9 +81,6 @@ export class SpillFile {
     return count > 0;
   }
 }
-
-const bytesOf = (values: Float64Array, first: number, count: number) =>
-  new Uint8Array(values.buffer, first * VALUE_BYTES, count * VALUE_BYTES);
 
 /** Fills `taken` until it is full or the top piece has no more rows in memory, and gives their number. */
 function takeLeast(keys: SortKey[], heap: StoredPiece[], taken: Int32Array): number {

@@ -24,6 +24,11 @@ export function sortedOrder(keys: SortKey[], count: number): Int32Array {
   return order;
 }
 
+/** Copies the values in these rows to the start of `into`. */
+export function pick(values: Float64Array, rows: Int32Array, into: Float64Array): void {
+  for (let at = 0; at < rows.length; at++) into[at] = values[rows[at]!]!;
+}
+
 /**
  * Writes each row's key as its distance above the least key, plus 1. -Infinity becomes 0, and Infinity 1 more than the
  * rest. Gives the greatest possible distance.
