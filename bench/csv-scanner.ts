@@ -1,6 +1,5 @@
 // Our CSV scanner beside DuckDB's reader. Each turns every column of a tidy file into numbers, in one thread.
 
-import { tmpdir } from "node:os";
 import { chunksOf } from "../src/files/content.ts";
 import { DuckDb, sqlText } from "../src/files/duckdb.ts";
 import type { DelimitedText } from "../src/sources/reading/relation.ts";
@@ -9,7 +8,7 @@ import { TextScan } from "../src/sources/reading/scans/text-scan.ts";
 import { assertEqual, type Figures } from "./figures.ts";
 
 export async function timeCsvScanner(name: string, path: string, figures: Figures): Promise<void> {
-  const database = await DuckDb.open(tmpdir(), 1);
+  const database = await DuckDb.open(1);
   const columns = await database.columnsOf(`FROM read_csv(${sqlText(path)})`);
   const types = columns.map(({ type }) => (/^(TIMESTAMP|DOUBLE|BIGINT)$/.test(type) ? type : "VARCHAR"));
 
@@ -28,7 +27,7 @@ export async function timeCsvScanner(name: string, path: string, figures: Figure
   const before = await cpuTimeOf(readWithDuckDb);
   const ours = await cpuTimeOf(() => readWithScanner(path, types));
   const after = await cpuTimeOf(readWithDuckDb);
-  database.close();
+  await database.close();
   assertEqual("rows of our scanner and of DuckDB's reader", ours.rows, after.rows);
   figures.add(`${name}: our scanner, times the rate of DuckDB's reader`, (before.ms + after.ms) / 2 / ours.ms);
 }

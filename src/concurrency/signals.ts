@@ -1,4 +1,4 @@
-import { setMaxListeners } from "node:events";
+import { once, setMaxListeners } from "node:events";
 
 /** Runs work that stops when any signal fires, and then throws that signal's reason and not a bare AbortError. */
 export async function untilAborted<Result>(signals: AbortSignal[], work: (signal: AbortSignal) => Promise<Result>) {
@@ -19,11 +19,8 @@ export async function untilAborted<Result>(signals: AbortSignal[], work: (signal
 }
 
 /** Resolves when the signal fires. */
-export function aborted(signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal.aborted) resolve();
-    else signal.addEventListener("abort", () => resolve(), { once: true });
-  });
+export async function aborted(signal: AbortSignal): Promise<void> {
+  if (!signal.aborted) await once(signal, "abort");
 }
 
 /** Who waits on each signal. Every Kafka request does, and joining a set costs far less than adding a listener. */

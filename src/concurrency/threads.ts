@@ -68,10 +68,8 @@ class Caller {
       this.port.postMessage({ id, result: await this.functions[name]!(...args) });
     } catch (error) {
       const { stack } = error as Error;
-      this.port.postMessage({
-        id,
-        error: { message: messageOf(error), stack, code: codeOf(error), isInputError: error instanceof InputError },
-      });
+      const isInputError = error instanceof InputError;
+      this.port.postMessage({ id, error: { message: messageOf(error), stack, code: codeOf(error), isInputError } });
     }
   }
 }

@@ -1,19 +1,27 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
 import type { Connection, Database, DataChunk, LogicalType } from "@duckdb/node-bindings";
 import { DuckDbAppender } from "./duckdb-appender.ts";
 import { duckdb } from "./duckdb-bindings.ts";
+import { temporaryFolder } from "./temporary.ts";
 
 export const MEMORY_LIMIT_MB = 500;
 
+/** A database in memory, with a temporary folder that it spills to and that its owner may use too. */
 export class DuckDb {
   private readonly connections = new Set<Connection>();
   /** Used again, since connecting takes a fifth of a small query's time. */
   private readonly idle: Connection[] = [];
 
-  private constructor(private readonly database: Database) {}
+  private constructor(
+    private readonly database: Database,
+    readonly folder: string,
+  ) {}
 
-  static async open(spillFolder: string, threads: number): Promise<DuckDb> {
+  static async open(threads: number): Promise<DuckDb> {
+    const folder = await temporaryFolder();
     const settings = {
-      temp_directory: spillFolder,
+      temp_directory: join(folder, "spill"),
       memory_limit: `${MEMORY_LIMIT_MB}MB`,
       threads: String(threads),
       autoinstall_known_extensions: "false",
@@ -23,7 +31,7 @@ export class DuckDb {
     };
     const config = duckdb.create_config();
     for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, value);
-    return new DuckDb(await duckdb.open(":memory:", config));
+    return new DuckDb(await duckdb.open(":memory:", config), folder);
   }
 
   /** Streams a query in order. The next chunk is fetched while the caller works on this one. */
@@ -100,9 +108,10 @@ export class DuckDb {
     for (const connection of this.connections) duckdb.interrupt(connection);
   }
 
-  close(): void {
+  async close(): Promise<void> {
     for (const connection of this.idle.splice(0)) duckdb.disconnect_sync(connection);
     duckdb.close_sync(this.database);
+    await rm(this.folder, { recursive: true, force: true });
   }
 }
 

@@ -31,11 +31,8 @@ export function columnKey(name: string): string {
 export function cellsOf(line: string, delimiter: string): string[] {
   if (!line.includes('"')) return line.split(delimiter).map((cell) => cell.trim());
   try {
-    return (
-      csvReader()
-        .parse(line, { delimiter, relax_quotes: true, trim: true })[0]
-        ?.map((cell) => cell.trim()) ?? []
-    );
+    const [cells = []] = csvReader().parse(line, { delimiter, relax_quotes: true, trim: true });
+    return cells.map((cell) => cell.trim());
   } catch {
     return [];
   }

@@ -1,9 +1,7 @@
 // Writes Parquet. Rows go to a table of DuckDB's as texts or as numbers, and get their types as that is copied to a file.
 
-import { rm } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { DuckDb, sqlText } from "./duckdb.ts";
-import { temporaryFolder } from "./temporary.ts";
 import { type Cell, type ColumnType, type DataTable, decimal } from "./text-tables.ts";
 
 const SQL_TYPES: Record<ColumnType, string> = {
@@ -37,14 +35,10 @@ function valueSql({ type, values, texts }: NumberColumn, at: number): string {
 export class ParquetWriter {
   private tables = 0;
 
-  private constructor(
-    private readonly folder: string,
-    private readonly duckDb: DuckDb,
-  ) {}
+  private constructor(private readonly duckDb: DuckDb) {}
 
   static async open(): Promise<ParquetWriter> {
-    const folder = await temporaryFolder();
-    return new ParquetWriter(folder, await DuckDb.open(join(folder, "spill"), 2));
+    return new ParquetWriter(await DuckDb.open(2));
   }
 
   /** Its columns' names must be plain words. */
@@ -67,17 +61,12 @@ export class ParquetWriter {
       if (values) declared.push(`c${at} ${texts ? enums.at(-1) : "DOUBLE"}`);
     }
     const { table, appender } = await this.newTable(declared);
-    appender.appendNumbers(
-      columns.flatMap(({ values }) => (values ? [values] : [])),
-      rows,
-    );
+    const filled = columns.flatMap(({ values }) => (values ? [values] : []));
+    appender.appendNumbers(filled, rows);
     appender.close();
     return async (path) => {
-      await this.save(
-        table,
-        columns.map((column, at) => `${valueSql(column, at)} AS "${column.name}"`),
-        path,
-      );
+      const selected = columns.map((column, at) => `${valueSql(column, at)} AS "${column.name}"`);
+      await this.save(table, selected, path);
       for (const name of enums) await this.duckDb.run(`DROP TYPE ${name}`);
     };
   }
@@ -102,8 +91,7 @@ export class ParquetWriter {
     return this.duckDb.run(`${copy}; DROP TABLE ${table}`);
   }
 
-  async close(): Promise<void> {
-    this.duckDb.close();
-    await rm(this.folder, { recursive: true, force: true });
+  close(): Promise<void> {
+    return this.duckDb.close();
   }
 }

@@ -49,10 +49,8 @@ export async function* csvOf({ columns, rows }: DataTable): AsyncGenerator<strin
 }
 
 function csvLines(rows: (readonly Cell[])[]): string {
-  return stringify(
-    rows.map((row) => row.map(inertCell)),
-    { quoted_match: /\r/ },
-  );
+  const inertRows = rows.map((row) => row.map(inertCell));
+  return stringify(inertRows, { quoted_match: /\r/ });
 }
 
 /** Only for text with no tabs or line ends: nothing is quoted. */

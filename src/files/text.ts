@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
+import { bytesOf } from "../basics/bytes-of.ts";
 import { lazyPackage } from "../basics/lazy-package.ts";
 
 const iconv = lazyPackage<typeof import("iconv-lite")>("iconv-lite");
@@ -47,8 +48,7 @@ export function decodeNarrow(bytes: Buffer): string {
 
 /** The text of a whole file, however it was saved. */
 export function decodeText(bytes: Uint8Array, encoding = wideEncodingOf(bytes)): string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  return (encoding ? iconv().decode(buffer, encoding) : decodeNarrow(buffer)).replace(/^\uFEFF/, "");
+  return (encoding ? iconv().decode(bytesOf(bytes), encoding) : decodeNarrow(bytesOf(bytes))).replace(/^\uFEFF/, "");
 }
 
 /** Converts text to UTF-8. Without `encoding`, the chunks pass unchanged. */

@@ -5,9 +5,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { mayUseExtras } from "../../topologies/aggregates/definition.ts";
 import type { Replay } from "../../topologies/records.ts";
 import { topics } from "../../topologies/topics.ts";
+import { bytesOf } from "../basics/bytes-of.ts";
 import { unlessAborted } from "../concurrency/signals.ts";
 import { readValues } from "../engine/runtime/following.ts";
-import { type Batch, FencedError, LogUnavailableError, type Writer } from "../engine/runtime/log.ts";
+import { FencedError, LogUnavailableError, type Writer } from "../engine/runtime/log.ts";
 import { Outbox } from "../engine/runtime/outbox.ts";
 import { Restarts } from "../engine/runtime/restarts.ts";
 import { waitFor } from "../engine/runtime/waiting.ts";
@@ -126,18 +127,12 @@ async function commitAll(
     const progress = { ...replay, ...position, updatedAt: Date.now() };
     const outbox = new Outbox(namespace);
     outbox.emit(topics.replays, progress, { key: replay.id });
-    await writer.commit({ batches: [...batches.map(withBuffers), ...outbox.take()] });
+    // A Buffer that has crossed threads arrives as a plain Uint8Array.
+    for (const { entries } of batches) for (const entry of entries) entry.value &&= bytesOf(entry.value);
+    await writer.commit({ batches: [...batches, ...outbox.take()] });
     namespace.reporter.debug(`Committed ${position.sentTrips} trips of the replay ${replay.id}.`);
     onCommit(progress);
   }
-}
-
-/** A Buffer that has crossed threads arrives as a plain Uint8Array. */
-function withBuffers(batch: Batch): Batch {
-  for (const entry of batch.entries) {
-    entry.value &&= Buffer.from(entry.value.buffer, entry.value.byteOffset, entry.value.byteLength);
-  }
-  return batch;
 }
 
 /** Whether blocks need their extras. A replay that leaves the counting to workers has not seen the aggregates' code. */

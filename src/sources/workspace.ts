@@ -1,7 +1,6 @@
-import { copyFile, rm, symlink } from "node:fs/promises";
+import { copyFile, symlink } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { DuckDb, type DuckDbChunk, type DuckDbColumn, isPattern, sqlText } from "../files/duckdb.ts";
-import { temporaryFolder } from "../files/temporary.ts";
 
 const INTERRUPT_INTERVAL_MS = 20;
 
@@ -11,15 +10,11 @@ export class Workspace {
   private isClosing = false;
   private readonly underWay = new Set<Promise<unknown>>();
 
-  private constructor(
-    private readonly folder: string,
-    private readonly duckDb: DuckDb,
-  ) {}
+  private constructor(private readonly duckDb: DuckDb) {}
 
   static async open(): Promise<Workspace> {
-    const folder = await temporaryFolder();
     // Rows are taken in order, so a second thread of DuckDB's gains nothing. It only spins while it waits.
-    return new Workspace(folder, await DuckDb.open(join(folder, "spill"), 1));
+    return new Workspace(await DuckDb.open(1));
   }
 
   chunksOf(sql: string): AsyncGenerator<DuckDbChunk> {
@@ -59,7 +54,7 @@ export class Workspace {
   }
 
   newFilePath(): string {
-    return join(this.folder, `file-${this.files++}`);
+    return join(this.duckDb.folder, `file-${this.files++}`);
   }
 
   /** A path as an SQL literal. A file whose path looks like a pattern gets a plain second name. */
@@ -76,7 +71,6 @@ export class Workspace {
     const interrupts = setInterval(() => this.duckDb.interrupt(), INTERRUPT_INTERVAL_MS);
     while (this.underWay.size > 0) await Promise.allSettled(this.underWay);
     clearInterval(interrupts);
-    this.duckDb.close();
-    await rm(this.folder, { recursive: true, force: true });
+    await this.duckDb.close();
   }
 }

@@ -1,3 +1,4 @@
+import { bytesOf } from "../basics/bytes-of.ts";
 import { isConstant } from "../engine/cubes/columns.ts";
 import { UndecodableError } from "../engine/runtime/topic.ts";
 import { BLOCK_CAPACITY } from "./block.ts";
@@ -26,10 +27,6 @@ const NO_BYTES = Buffer.alloc(0);
  * would run several times slower.
  */
 const distances = new Int32Array(BLOCK_CAPACITY);
-
-function bytesOf(array: ArrayBufferView): Buffer {
-  return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
-}
 
 /** 0 if all values are equal, 1 if they count up, and otherwise undefined. */
 function stepOf(values: Float64Array): 0 | 1 | undefined {

@@ -2,10 +2,11 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
+import { freePort } from "../../scripts/free-port.ts";
 import { startLocalKafka } from "../../src/engine/local-kafka/broker.ts";
 import { KAFKA_VERSION, kafkaClassPath } from "../../src/engine/local-kafka/jars.ts";
 import { findJava, runProgram } from "../../src/engine/local-kafka/java.ts";
-import { freePort, LOOPBACK } from "../../src/engine/local-kafka/ports.ts";
+import { LOOPBACK } from "../../src/engine/local-kafka/ports.ts";
 import { nodeProperties } from "../../src/engine/local-kafka/properties.ts";
 import { defaultCacheFolder } from "../../src/files/cache.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { describe, inject, it, onTestFinished } from "vitest";
+import { freePort } from "../../scripts/free-port.ts";
 import { startLocalKafka } from "../../src/engine/local-kafka/broker.ts";
 import { runProgram } from "../../src/engine/local-kafka/java.ts";
-import { freePort } from "../../src/engine/local-kafka/ports.ts";
 import { silentReporter } from "../../src/messages/reporter.ts";
 import { QUICK_JAVA } from "./quick-java.ts";
 import { scratchFolder } from "./scratch.ts";

@@ -1,4 +1,4 @@
-import { mkdir, open, readdir, readFile, rm } from "node:fs/promises";
+import { mkdir, open, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf } from "../../messages/errors.ts";
 
@@ -24,7 +24,8 @@ export class SegmentFiles {
   }
 
   async write(segments: [id: number, segment: Buffer][]): Promise<void> {
-    const outcomes = await Promise.allSettled(segments.map(([id, segment]) => this.writeOne(id, segment)));
+    const writes = segments.map(([id, segment]) => writeFile(this.pathOf(id), segment, { flush: this.isSynced }));
+    const outcomes = await Promise.allSettled(writes);
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
     // A new name outlasts a power cut only once its folder is synced. Windows cannot open a folder, and need not.
     if (!this.isSynced || segments.length === 0 || process.platform === "win32") return;
@@ -34,16 +35,6 @@ export class SegmentFiles {
 
   async remove(ids: number[]): Promise<void> {
     await Promise.all(ids.map((id) => rm(this.pathOf(id), { force: true })));
-  }
-
-  private async writeOne(id: number, segment: Buffer): Promise<void> {
-    const file = await open(this.pathOf(id), "w");
-    try {
-      await file.writeFile(segment);
-      if (this.isSynced) await file.datasync();
-    } finally {
-      await file.close();
-    }
   }
 
   private pathOf(id: number): string {

@@ -125,11 +125,10 @@ export class Connections {
   to({ host, port }: Address): Connection {
     if (this.isClosed) throw new ConnectionError("the connection is closed");
     const key = formatAddress({ host, port });
-    let connection = this.byAddress.get(key);
-    if (!connection || connection.isClosed) {
-      connection = new Connection({ host, port }, this.settings, this.timeoutMs);
-      this.byAddress.set(key, connection);
-    }
+    const known = this.byAddress.get(key);
+    if (known && !known.isClosed) return known;
+    const connection = new Connection({ host, port }, this.settings, this.timeoutMs);
+    this.byAddress.set(key, connection);
     return connection;
   }
 

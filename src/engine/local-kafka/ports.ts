@@ -9,11 +9,6 @@ export interface NodePorts {
   controller: number;
 }
 
-/** Gives `port` if nothing listens there, or for 0 any port that is free now. */
-export async function freePort(port = 0): Promise<number> {
-  return (await freePorts([port]))[0]!;
-}
-
 /** Clients' ports count up from `firstPort`. The controllers' are any that are free, as all are for 0. */
 export async function freeNodePorts(firstPort: number, nodes: number): Promise<NodePorts[]> {
   const wanted = Array.from({ length: nodes }, (_, index) => (firstPort === 0 ? 0 : firstPort + index));
@@ -21,8 +16,8 @@ export async function freeNodePorts(firstPort: number, nodes: number): Promise<N
   return wanted.map((_, index) => ({ client: ports[index]!, controller: ports[nodes + index]! }));
 }
 
-/** Each stays open until the last is found, so that none is given twice. */
-async function freePorts(wanted: number[]): Promise<number[]> {
+/** Gives each port if nothing listens there, or for 0 any free one. All stay open meanwhile, so none is given twice. */
+export async function freePorts(wanted: number[]): Promise<number[]> {
   const servers: Server[] = [];
   try {
     for (const port of wanted) servers.push(await listenOn(port));

@@ -18,11 +18,7 @@ export class Batcher {
 
   add(topic: string, partition: number, entry: Entry): void {
     const bytes = entryBytes(entry);
-    let byPartition = this.filling.get(topic);
-    if (!byPartition) {
-      byPartition = [];
-      this.filling.set(topic, byPartition);
-    }
+    const byPartition = this.filling.get(topic) ?? this.filling.set(topic, []).get(topic)!;
     let batch = byPartition[partition];
     if (!batch || batch.bytes + bytes > MAX_BATCH_BYTES || batch.entries.length === MAX_BATCH_ENTRIES) {
       batch = { entries: [], bytes: 0 };

@@ -1,5 +1,6 @@
 // Sums on their way from a combiner to the task that stores a table.
 
+import { bytesOf } from "../../basics/bytes-of.ts";
 import { mapValues } from "../../basics/map-values.ts";
 import { type KeyValue, MAX_ROWS } from "../cubes/cube.ts";
 import type { Sums } from "../cubes/sums.ts";
@@ -30,7 +31,6 @@ export interface Deltas<Example = unknown> {
 /** The room for rows in one record. The rest is left for names and framing. */
 const MAX_ROWS_BYTES = MAX_BATCH_BYTES - 32_000;
 
-const bytesOf = (array: ArrayBufferView) => Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 /** A copy, since a typed array must start at a multiple of its element size. */
 const aligned = (bytes: Buffer) => new Uint8Array(bytes).buffer;
 

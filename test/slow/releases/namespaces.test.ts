@@ -2,9 +2,9 @@
 
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
+import { freePort } from "../../../scripts/free-port.ts";
 import { releaseMain } from "../../../scripts/releases.ts";
 import { AGGREGATE_FLAGS } from "../../../scripts/soak/feed.ts";
-import { freePort } from "../../../src/engine/local-kafka/ports.ts";
 import { example } from "../../aggregates/examples.ts";
 import { hailstream, startHailstream } from "../../support/cli.ts";
 import { asInFormat1, asInFormat2, readExport } from "../../support/exports.ts";
