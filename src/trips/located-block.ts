@@ -7,6 +7,9 @@ import { BLOCK_CAPACITY, type Column, TripBlock } from "./block.ts";
 import { hourOfWeek, WEEK_HOURS } from "./dayparts.ts";
 import { type Range, rangesOf, UNKNOWN_RATE_CODE } from "./ranges.ts";
 
+/** In `gather`, copying one run of accepted trips costs about as much as copying this many one by one. */
+const MIN_RUN_TRIPS = 20;
+
 export type Locate = (longitude: number, latitude: number) => number;
 
 /** A block with what ingest works out about each trip. Like the block, it is used again and again. */
@@ -58,6 +61,19 @@ export class LocatedBlock {
     this.findPlaces("dropoff", this.dropoffPlace, locate);
     this.findHours();
     this.findTravelSeconds();
+  }
+
+  /** Writes the accepted trips' values. Few trips are rejected, so it copies the runs between those. */
+  gather(column: Int32Array, into: Int32Array): void {
+    const { rows, rejected } = this;
+    if (rejected.length > rows.length / MIN_RUN_TRIPS) {
+      for (let index = 0; index < rows.length; index++) into[index] = column[rows[index]!]!;
+      return;
+    }
+    for (let run = 0; run <= rejected.length; run++) {
+      const start = run === 0 ? 0 : rejected[run - 1]! + 1;
+      into.set(column.subarray(start, rejected[run] ?? this.block.length), start - run);
+    }
   }
 
   private findTravelSeconds(): void {

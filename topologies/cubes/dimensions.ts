@@ -17,7 +17,7 @@ type End = "pickupPlace" | "dropoffPlace";
 
 /** The values of a column of small integers, as they are. */
 function from(column: End | "pickupHour"): TripDimension<number> {
-  return (trips, codes) => void gather(trips, trips[column], codes);
+  return (trips, codes) => void trips.gather(trips[column], codes);
 }
 
 function ofWeekHour<Value extends KeyValue = number>(
@@ -32,7 +32,7 @@ function ofWeekHour<Value extends KeyValue = number>(
 
 function zoneOf(end: End): TripDimension<number> {
   return (trips, codes) => {
-    gather(trips, trips[end], codes);
+    trips.gather(trips[end], codes);
     return trips.places.zones;
   };
 }
@@ -44,12 +44,9 @@ function boroughOf(end: End): TripDimension<string> {
   };
 }
 
-function gather({ rows }: LocatedBlock, column: Int32Array, codes: Int32Array): void {
-  for (let index = 0; index < rows.length; index++) codes[index] = column[rows[index]!]!;
-}
-
-export function lookUp({ rows }: LocatedBlock, column: Int32Array, table: Int32Array, codes: Int32Array): void {
-  for (let index = 0; index < rows.length; index++) codes[index] = table[column[rows[index]!]!]!;
+export function lookUp(trips: LocatedBlock, column: Int32Array, table: Int32Array, codes: Int32Array): void {
+  trips.gather(column, codes);
+  for (let index = 0, { length } = trips.rows; index < length; index++) codes[index] = table[codes[index]!]!;
 }
 
 /** For a column of doubles that holds codes, with NaN for none. */
