@@ -8,17 +8,12 @@ const MAX_GAP_SECONDS = HOUR_SECONDS;
 /** Rows whose pickup time is not believed, and so must not move the clock. */
 const STRAY = ROW_FLAGS.unreadable | ROW_FLAGS.outsidePeriod;
 
-/** Decides when trips leave, and keeps the replay's clock. */
-interface Pacer {
+/** Like `Paced`, it decides when trips leave, and keeps the replay's clock. */
+export class FullSpeed {
   /** The pickup time reached, in seconds. */
-  readonly clock: number | undefined;
-  /** Gives the index up to which the trips from `start` on may leave now. It waits a moment where none may. */
-  release(block: TripBlock, start: number): number | Promise<number>;
-}
-
-export class FullSpeed implements Pacer {
   clock: number | undefined;
 
+  /** Gives the index up to which the trips from `start` on may leave now. */
   release({ columns, length }: TripBlock, start: number): number {
     // The median of a few trips, which one stray date cannot move.
     const pickups = [0.1, 0.3, 0.5, 0.7, 0.9]
@@ -31,8 +26,8 @@ export class FullSpeed implements Pacer {
   }
 }
 
-/** For trips in pickup order: `speed` seconds of trips per second, skipping long gaps. */
-export class Paced implements Pacer {
+/** For trips in pickup order: `speed` seconds of trips per second, skipping long gaps. It waits where none may leave. */
+export class Paced {
   clock: number | undefined;
   private startedMs: number | undefined;
   private playedSeconds = 0;

@@ -27,10 +27,8 @@ export class RowFiles<Row> {
     this.folder ??= await temporaryFolder();
     const path = join(this.folder, `${this.paths.length}.jsonl`);
     this.paths.push(path);
-    await writeFile(
-      path,
-      mapPieces(inPieces(rows), (piece) => `${JSON.stringify(piece)}\n`),
-    );
+    const lines = mapPieces(inPieces(rows), (piece) => `${JSON.stringify(piece)}\n`);
+    await writeFile(path, lines);
   }
 
   readers(): AsyncGenerator<Row[]>[] {

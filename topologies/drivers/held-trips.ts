@@ -5,8 +5,8 @@ import type { Trips } from "./pages.ts";
 
 /** A held trip is its pickup, its duration and its drop-off's borough. */
 const FIELDS = 3;
-/** A `Run`, with its place in a list. */
-const RUN_BYTES = 72;
+/** A `Slice`, with its place in a list. */
+const SLICE_BYTES = 72;
 
 /** One driver's trips that follow one another in a record. */
 interface Slice {
@@ -43,7 +43,7 @@ export class HeldTrips {
       const [id, end] = [record.drivers[drivers[trip]!]!, FIELDS * (trip + 1)];
       if (!this.slices.has(id)) this.slices.set(id, []);
       this.slices.get(id)!.push({ numbers, start, end, weight });
-      this.bytes += RUN_BYTES;
+      this.bytes += SLICE_BYTES;
       start = end;
     }
     this.bytes += numbers.byteLength;
