@@ -1,6 +1,6 @@
 // The state of the page lives in its address, so that any view can be reloaded and shared.
 
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 
 type Changes = Record<string, string | number | undefined>;
 
@@ -20,7 +20,7 @@ export function change(changes: Changes, history?: "push" | "replace"): void {
 
 export function useAddress(): URLSearchParams {
   const [search, setSearch] = useState(location.search);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const follow = () => setSearch(location.search);
     addEventListener("popstate", follow);
     return () => removeEventListener("popstate", follow);

@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { change, chosen } from "../address.ts";
 
 const DARK = matchMedia("(prefers-color-scheme: dark)");
@@ -7,7 +7,7 @@ const DARK = matchMedia("(prefers-color-scheme: dark)");
 export function useTheme(address: URLSearchParams) {
   const [theme, setTheme] = useState(chosen(address, "theme", ["light", "dark"]));
   const [isSystemDark, setSystemDark] = useState(DARK.matches);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const follow = () => setSystemDark(DARK.matches);
     DARK.addEventListener("change", follow);
     return () => DARK.removeEventListener("change", follow);

@@ -148,6 +148,11 @@ describe("the dashboard, on the sample", () => {
   it("offers the other theme after the system's has changed", async (test) => {
     const page = await newTab(test);
     await page.emulateMedia({ colorScheme: "light" });
+    // A busy page runs its effects late, and the change must not be missed before then.
+    await page.addInitScript(() => {
+      const later = window.setTimeout;
+      window.setTimeout = (work, ms = 0, ...args) => later(work, ms + 1000, ...args);
+    });
     await page.goto(`${server.url}/?page=demand`);
     await page.getByRole("button", { name: "Dark theme" }).waitFor();
     await page.emulateMedia({ colorScheme: "dark" });
