@@ -8,7 +8,7 @@ import { assertModestExpansion, isGzip, unreadableFileError } from "./read.ts";
 const CHUNK_BYTES = 2 ** 18;
 export const HEAD_BYTES = 2 ** 18;
 
-/** A file's content, unpacked if it is gzipped. It can be read any number of times, in chunks as of `chunksOf`. */
+/** A file's content, unpacked if it is gzipped. It can be read any number of times. Each chunk may overwrite the last. */
 export interface Content {
   path: string;
   shownName: string;

@@ -21,7 +21,7 @@ import {
   type TextReader,
 } from "./scan.ts";
 
-/** Reads CSV without DuckDB, whose reader takes over half as long again. `bench/csv-scanner.ts` compares the two. */
+/** Reads CSV without DuckDB, whose reader takes at least 1.5 times the CPU time. `bench/csv-scanner.ts` compares the two. */
 export class TextScan implements Scan {
   private readonly splitter: LineSplitter;
   private rows = 0;
