@@ -1,5 +1,4 @@
 import { rename } from "node:fs/promises";
-import { setTimeout as sleep } from "node:timers/promises";
 import { ConfigResourceTypes, ConfigSource } from "kafkajs";
 import { expect, inject, it, onTestFinished } from "vitest";
 import { FAULTS } from "../../scripts/soak/faults.ts";
@@ -10,7 +9,6 @@ import { withAdmin } from "../support/kafka-clients.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 const ONLY_FOR_HANGS = { timeout: 900_000 };
-const FREEZE_MS = 60_000;
 /** With two brokers of three at work, none of these is true. */
 const FALSE_ALARMS = /cannot be reached|is back|waiting for its consumers|could not commit|MaxListenersExceeded/;
 
@@ -52,37 +50,59 @@ async function throttleAsFollower(rig, node) {
   });
 }
 
-describeWithOwnKafka("two workers and a replay on three nodes give a calm run's export", () => {
-  it("after a killed broker, and then a rolling restart", ONLY_FOR_HANGS, async () => {
-    const rig = await flowingRig();
-    await FAULTS["kill-broker"](rig, { node: rig.kafka.nodes[0] });
-    for (const node of rig.kafka.nodes) {
-      await rig.untilCalm();
-      await node.stop();
-      await rig.untilFlowing();
-      await node.start();
-    }
-    await expectCalmExport(rig);
-  });
-
-  it("with a failed log directory, and a worker stops in good order meanwhile", ONLY_FOR_HANGS, async () => {
-    const rig = await flowingRig({ logDirectories: 2 });
-    const [node] = rig.kafka.nodes;
-    const [, directory] = node.plan.folder.logDirectories;
-    await rename(directory, `${directory}-failed`);
-    await rig.until("offline replicas", async () =>
-      (await replicasSeenBy(node)).some(({ isr }) => !isr.includes(node.plan.id)),
-    );
+async function restartEachNode(rig) {
+  for (const node of rig.kafka.nodes) {
+    await rig.untilCalm();
+    await node.stop();
     await rig.untilFlowing();
+    await node.start();
+  }
+}
 
-    // It has read records to delete, and the offline replicas will never confirm that.
-    const [worker] = rig.workers;
-    expect(await rig.stopWorker(worker)).toMatchObject({ code: 0 });
-    rig.startWorker(worker);
-    await expectCalmExport(rig);
-  });
+async function freezeWorkerUntilItsRecordsAreDeleted(rig) {
+  await rig.untilCalm();
+  const [sleeper, successor] = rig.workers;
+  sleeper.process.signal("SIGSTOP");
+  await rig.untilWorking([successor]);
+  const before = await rig.log.extents("driver-trips");
+  await rig.until("a purge", async () =>
+    (await rig.log.extents("driver-trips")).every(({ start }, partition) => start > before[partition].end),
+  );
+  sleeper.process.signal("SIGCONT");
+  await rig.untilWorking(rig.workers);
+  await rig.untilFlowing();
+}
 
-  it("after a worker with an old picture meets a former leader whose log is behind", ONLY_FOR_HANGS, async () => {
+async function failLogDirectory(rig, node) {
+  const [, directory] = node.plan.folder.logDirectories;
+  await rename(directory, `${directory}-failed`);
+  await rig.until("offline replicas", async () =>
+    (await replicasSeenBy(node)).some(({ isr }) => !isr.includes(node.plan.id)),
+  );
+  await rig.untilFlowing();
+}
+
+describeWithOwnKafka("two workers and a replay on three nodes give a calm run's export", () => {
+  // These faults share a cluster, since starting one and checking its export takes longer than most of them.
+  it(
+    "after a killed broker, a rolling restart, a frozen worker and a failed log directory",
+    ONLY_FOR_HANGS,
+    async () => {
+      const rig = await flowingRig({ logDirectories: 2 });
+      const [[node], [worker]] = [rig.kafka.nodes, rig.workers];
+      await FAULTS["kill-broker"](rig, { node });
+      await restartEachNode(rig);
+      await freezeWorkerUntilItsRecordsAreDeleted(rig);
+      await failLogDirectory(rig, node);
+
+      // It has read records to delete, and the offline replicas will never confirm that.
+      expect(await rig.stopWorker(worker)).toMatchObject({ code: 0 });
+      rig.startWorker(worker);
+      await expectCalmExport(rig);
+    },
+  );
+
+  it("after a worker with an old picture meets a frozen leader that is back, and behind", ONLY_FOR_HANGS, async () => {
     // The throttle lets one fetch through in each of its windows.
     const extraProperties = { "replica.fetch.max.bytes": 65_536, "replication.quota.window.size.seconds": 600 };
     const rig = await flowingRig({ extraProperties });
@@ -110,29 +130,4 @@ describeWithOwnKafka("two workers and a replay on three nodes give a calm run's 
     rig.startWorker(successor);
     await expectCalmExport(rig);
   });
-
-  it(
-    "after a broker is frozen for a minute, and a worker for so long that its records are deleted",
-    ONLY_FOR_HANGS,
-    async () => {
-      const rig = await flowingRig();
-      const [node] = rig.kafka.nodes;
-      node.send("SIGSTOP");
-      await Promise.all([rig.untilFlowing(), sleep(FREEZE_MS)]);
-      node.send("SIGCONT");
-      await rig.untilCalm();
-
-      const [sleeper, successor] = rig.workers;
-      sleeper.process.signal("SIGSTOP");
-      await rig.untilWorking([successor]);
-      const before = await rig.log.extents("driver-trips");
-      await rig.until("a purge", async () =>
-        (await rig.log.extents("driver-trips")).every(({ start }, partition) => start > before[partition].end),
-      );
-      sleeper.process.signal("SIGCONT");
-      await rig.untilWorking(rig.workers);
-      await rig.untilFlowing();
-      await expectCalmExport(rig);
-    },
-  );
 });
