@@ -12,8 +12,12 @@ const GROUPS = {
       exclude: ["test/slow", "test/package"],
       // Files share a process, so that the source is loaded and compiled once in each.
       isolate: false,
-      // The command's own setting, from v8-tuning.ts, and fewer collections of short-lived objects.
-      execArgv: ["--max-inlined-bytecode-size-cumulative=150", "--min-semi-space-size=32"],
+      // The command's own setting, from v8-tuning.ts, and fewer collections of garbage.
+      execArgv: [
+        "--max-inlined-bytecode-size-cumulative=150",
+        "--min-semi-space-size=32",
+        "--initial-old-space-size=700",
+      ],
     },
   ],
   slow: [

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { expect } from "vitest";
 import { seededRandom } from "../../src/basics/random.ts";
 import { NEVER } from "../../src/engine/runtime/reading.ts";
 import { removeJob } from "../../src/jobs/removing.ts";
@@ -39,3 +40,11 @@ export function remove(args, aggregates = [], signal = NEVER) {
 }
 
 export const newData = () => ["--data", join(scratchFolder(), "data")];
+
+export const JANUARY = { seed: 1, day: "2025-01-30" };
+export const FEBRUARY = { seed: 2, day: "2025-02-01" };
+
+/** Without the plans, which `countInProcess` does not make. */
+export const tablesOf = ({ files }) =>
+  Object.fromEntries(Object.entries(files).filter(([name]) => !/^routes\/|paths/.test(name)));
+export const expectSameTables = (actual, expected) => expect(tablesOf(actual)).toEqual(tablesOf(expected));

@@ -1,15 +1,15 @@
 // The limits on stations, KML, GeoPackages and H3 cells. Each lets its own number through.
 
 import { describe, expect, it } from "vitest";
-import { zonesOfCells } from "../../src/cities/city-file/cells.ts";
-import { checkedKeys } from "../../src/cities/city-file/keys.ts";
-import { stationsOf } from "../../src/cities/city-file/stations.ts";
-import { withStations } from "../../src/cities/stations.ts";
-import { readOutlineFile } from "../../src/cities/zones/outline-file.ts";
-import { InputError } from "../../src/messages/errors.ts";
-import { BY_ZONE, inventCity } from "../cities/invented.ts";
-import { geoPackageOf, KML, wkbOf } from "../cities/invented-layers.ts";
-import { scratchFile } from "../support/scratch.ts";
+import { zonesOfCells } from "../../../src/cities/city-file/cells.ts";
+import { checkedKeys } from "../../../src/cities/city-file/keys.ts";
+import { stationsOf } from "../../../src/cities/city-file/stations.ts";
+import { withStations } from "../../../src/cities/stations.ts";
+import { readOutlineFile } from "../../../src/cities/zones/outline-file.ts";
+import { InputError } from "../../../src/messages/errors.ts";
+import { BY_ZONE, inventCity } from "../../cities/invented.ts";
+import { geoPackageOf, KML, wkbOf } from "../../cities/invented-layers.ts";
+import { scratchFile } from "../../support/scratch.ts";
 
 const listOf = (count, itemAt) => Array.from({ length: count }, (_, at) => itemAt(at));
 const stationsIn = (text) =>

@@ -1,15 +1,15 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { Outbox } from "../../src/engine/runtime/outbox.ts";
-import { run, sendTrips, updates } from "../../src/index.ts";
-import { silentReporter } from "../../src/messages/reporter.ts";
-import { withNamespace } from "../../src/namespace/opening.ts";
-import { topics } from "../../topologies/topics.ts";
-import { geoJsonOf, rectangle } from "../cities/invented-outlines.ts";
-import { tripsCsv } from "../support/api.ts";
-import { command } from "../support/in-process.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { tripsWithIds, tripWith } from "../support/single-trips.ts";
+import { Outbox } from "../../../src/engine/runtime/outbox.ts";
+import { run, sendTrips, updates } from "../../../src/index.ts";
+import { silentReporter } from "../../../src/messages/reporter.ts";
+import { withNamespace } from "../../../src/namespace/opening.ts";
+import { topics } from "../../../topologies/topics.ts";
+import { geoJsonOf, rectangle } from "../../cities/invented-outlines.ts";
+import { tripsCsv } from "../../support/api.ts";
+import { command } from "../../support/in-process.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { tripsWithIds, tripWith } from "../../support/single-trips.ts";
 
 const FROM_A_POINT = tripWith({ pickupZone: null, pickupLongitude: -73.995, pickupLatitude: 40.705 });
 const zonesFile = () =>

@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { run, updates } from "../../src/index.ts";
-import { startHailstream } from "../support/cli.ts";
-import { readExport } from "../support/exports.ts";
-import { command } from "../support/in-process.ts";
-import { countRequest, requestOf } from "../support/replays.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { example } from "./examples.ts";
+import { run, updates } from "../../../src/index.ts";
+import { example } from "../../aggregates/examples.ts";
+import { startHailstream } from "../../support/cli.ts";
+import { readExport } from "../../support/exports.ts";
+import { command } from "../../support/in-process.ts";
+import { countRequest, requestOf } from "../../support/replays.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 
 const HEADER =
   "pickup_datetime,dropoff_datetime,PULocationID,DOLocationID,trip_distance,payment_type,tip_amount,VendorID";

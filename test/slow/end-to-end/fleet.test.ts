@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { inventCity, numbered, rowsIn, squares } from "../cities/invented.ts";
-import { newData, remove, tripsFile } from "../history/histories.ts";
-import { readExport } from "../support/exports.ts";
-import { command } from "../support/in-process.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { inventCity, numbered, rowsIn, squares } from "../../cities/invented.ts";
+import { newData, remove, tripsFile } from "../../history/histories.ts";
+import { readExport } from "../../support/exports.ts";
+import { command } from "../../support/in-process.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 
 async function succeeding(...args) {
   const answer = await command(args);
