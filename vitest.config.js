@@ -3,6 +3,9 @@ import { defineConfig } from "vitest/config";
 /** A developer's own proxy settings would change where the tests' requests go. Only npm needs them. */
 const NO_PROXIES = { HTTP_PROXY: "", HTTPS_PROXY: "", NO_PROXY: "", http_proxy: "", https_proxy: "", no_proxy: "" };
 
+/** It runs three brokers and two workers, which is all that two cores can take. */
+const CLUSTER_FAULTS = "test/slow/cluster-faults.test.ts";
+
 /** The groups of files of each `--mode`, which run one after the other. */
 const GROUPS = {
   test: [
@@ -24,8 +27,9 @@ const GROUPS = {
     { name: "together", include: ["test/slow/*/*.test.ts"] },
     // The quick suite's costliest properties again, with more cases.
     { name: "further", include: ["test/*/exactness.test.ts"], env: { FUZZ_SCALE: "3" } },
-    // Such a file may run three brokers and two workers, which is all that two cores can take.
-    { name: "alone", include: ["test/slow/*.test.ts"], maxWorkers: 1 },
+    // These start brokers of their own or many threads, and then mostly wait.
+    { name: "by twos", include: ["test/slow/*.test.ts"], exclude: [CLUSTER_FAULTS], maxWorkers: 2 },
+    { name: "alone", include: [CLUSTER_FAULTS] },
   ],
   package: [{ name: "package", include: ["test/package/*.test.ts"] }],
 };

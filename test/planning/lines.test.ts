@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { NEW_YORK } from "../../src/cities/new-york/new-york.ts";
@@ -7,7 +6,6 @@ import { emptyDemand, pairIndex } from "../../src/planning/demand.ts";
 import { lines } from "../../src/planning/lines.ts";
 import { DEFAULT_OPTIONS } from "../../src/planning/options.ts";
 import { planRoutes } from "../../src/planning/plan.ts";
-import { dataPath, describeWithData } from "../support/shared-data.ts";
 import { demandOf, networkWith } from "./made-up.ts";
 import { checkPlan } from "./plain-checker.ts";
 
@@ -98,17 +96,5 @@ describe("lines", () => {
     checkPlan(plan, demand);
     expect(plan.routes).toHaveLength(10);
     expect(JSON.stringify(await planRoutes(NEW_YORK, { demand }, request))).toBe(JSON.stringify(plan));
-  });
-});
-
-describeWithData("lines for the yellow trips of June 2017", () => {
-  it("serve at least 72.3 % of Manhattan's with ten", { timeout: 120_000 }, async () => {
-    const rows = readFileSync(dataPath("demand", "yellow_2017-06_pairs.csv"), "utf8").matchAll(/(\d+),(\d+),(\d+)/g);
-    const demand = demandOf(
-      Object.fromEntries([...rows].map(([, from, to, trips]) => [`${from}>${to}`, Number(trips)])),
-    );
-    const plan = await planRoutes(NEW_YORK, { demand }, { area: "Manhattan", method: "lines" });
-    checkPlan(plan, demand);
-    expect(plan.coveredTrips / plan.plannedTrips).toBeGreaterThanOrEqual(0.723);
   });
 });

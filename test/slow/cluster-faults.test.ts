@@ -50,8 +50,8 @@ async function throttleAsFollower(rig, node) {
   });
 }
 
-async function restartEachNode(rig) {
-  for (const node of rig.kafka.nodes) {
+async function restartInTurn(rig, nodes) {
+  for (const node of nodes) {
     await rig.untilCalm();
     await node.stop();
     await rig.untilFlowing();
@@ -89,9 +89,9 @@ describeWithOwnKafka("two workers and a replay on three nodes give a calm run's 
     ONLY_FOR_HANGS,
     async () => {
       const rig = await flowingRig({ logDirectories: 2 });
-      const [[node], [worker]] = [rig.kafka.nodes, rig.workers];
+      const [[node, ...otherNodes], [worker]] = [rig.kafka.nodes, rig.workers];
       await FAULTS["kill-broker"](rig, { node });
-      await restartEachNode(rig);
+      await restartInTurn(rig, otherNodes);
       await freezeWorkerUntilItsRecordsAreDeleted(rig);
       await failLogDirectory(rig, node);
 

@@ -4,6 +4,7 @@ import { expect, it } from "vitest";
 import { between, seededRandom } from "../../../src/basics/random.ts";
 import { hailstream } from "../../support/cli.ts";
 import { argsOfCase, expectToMatchExpected } from "../../support/exports.ts";
+import { countInProcess } from "../../support/replays.ts";
 import { scratchFile, scratchFolder } from "../../support/scratch.ts";
 import { describeWithData } from "../../support/shared-data.ts";
 
@@ -28,11 +29,10 @@ describeWithData("hailstream run, on files with known answers", () => {
     const [random, hands] = [seededRandom(5), Array.from({ length: 5 }, () => [header])];
     for (const row of rows) hands[between(0, 4, random)].push(row);
     const [data, out] = [scratchFolder(), scratchFolder()];
-    for (const [at, hand] of hands.entries()) {
-      const file = scratchFile(`${at}/${basename(path)}`, `${hand.join("\n")}\n`);
-      const { code, stderr } = await hailstream(["run", file, ...flags, "--data", data, "--out", out]);
-      expect(code, stderr).toBe(0);
-    }
+    const [last, ...earlier] = hands.map((hand, at) => scratchFile(`${at}/${basename(path)}`, `${hand.join("\n")}\n`));
+    for (const file of earlier) await countInProcess(file, ...flags, "--data", data);
+    const { code, stderr } = await hailstream(["run", last, ...flags, "--data", data, "--out", out]);
+    expect(code, stderr).toBe(0);
     expectToMatchExpected(out, "drivers-2013");
   });
 });
